@@ -1,0 +1,1 @@
+"""Find out whether two histograms agree."""

@@ -1,0 +1,106 @@
+"""The one internal form that every input takes."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from histbayes.core.arrays import Bools, Floats
+
+Kind: TypeAlias = Literal["counts", "weighted", "measured", "profile", "efficiency"]
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Ordered bins between `edges`, or categories if it has `labels`."""
+
+    edges: Floats
+    """One more than there are bins, flow bins apart; 0, 1, … n for categories and bare arrays."""
+    labels: tuple[str, ...] | None = None
+    underflow: bool = False
+    overflow: bool = False
+    name: str = ""
+    """The identifier by which hist addresses the axis."""
+    title: str = ""
+    """As its author wrote it, such as ``p_{T} [GeV]``."""
+    indexed: bool = False
+    """True for a bare array, whose edges are only bin numbers."""
+
+    @property
+    def size(self) -> int:
+        """The number of bins, flow bins apart."""
+        return len(self.edges) - 1
+
+    @property
+    def extent(self) -> int:
+        """The number of bins, flow bins included."""
+        return self.size + self.underflow + self.overflow
+
+    @property
+    def inner(self) -> slice:
+        """Selects the bins that are not flow bins."""
+        return slice(int(self.underflow), self.underflow + self.size)
+
+
+@dataclass(frozen=True, eq=False)
+class Binned:
+    """A histogram as float64 arrays that it owns, with the flow bins that its axes have.
+
+    ========== =========== ======================== ==================== ==============
+    kind       values      variances                entries              sum_of_weights
+    ========== =========== ======================== ==================== ==============
+    counts     counts      counts                   None                 None
+    weighted   Σw          Σw²                      N if known, or None  None
+    measured   value       error²                   None                 None
+    profile    mean        error² of the mean [1]   effective entries    Σw
+    efficiency passed/all  ε(1 − ε)/entries         effective total      Σw of all
+    ========== =========== ======================== ==================== ==============
+
+    [1] As ROOT's default: the spread² (divided by n, not n − 1) over the effective entries.
+
+    A bin that was never filled is 0 in every array.
+    """
+
+    kind: Kind
+    axes: tuple[Axis, ...]
+    values: Floats
+    variances: Floats
+    entries: Floats | None = None
+    sum_of_weights: Floats | None = None
+    name: str = ""
+    """Short, for legends and messages."""
+    title: str = ""
+    value_title: str = ""
+    """What the values are: ROOT's y-axis title in 1D."""
+    notes: tuple[str, ...] = ()
+    """Every assumption made while reading it."""
+    components: tuple["Binned", ...] = ()
+    """The parts of a sum, on the same axes, kept for the figure."""
+
+    @property
+    def is_yield(self) -> bool:
+        """Whether the contents grow with the exposure, and so can be added and normalised."""
+        return self.kind in ("counts", "weighted")
+
+    @property
+    def inner(self) -> tuple[slice, ...]:
+        """Selects the bins that are not flow bins."""
+        return tuple(axis.inner for axis in self.axes)
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Two histograms on the same axes: both yields, or both of one other kind.
+
+    All their numbers are finite. An axis has a flow bin if either side had it.
+    """
+
+    a: Binned
+    b: Binned
+    compared: Bools
+    """False for the bins left out: NaN on both sides, and flow bins not asked for or not shared."""
+    notes: tuple[str, ...] = ()
+    """The notes of both sides, each saying which side it is about, and those of the alignment."""
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The common axes."""
+        return self.a.axes

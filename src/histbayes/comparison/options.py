@@ -1,0 +1,68 @@
+"""The options of a comparison, checked in one place."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from histbayes.errors import InputError
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `histbayes.compare` for their meaning."""
+
+    normalize: bool = False
+    scale: float = 1.0
+    flow: bool = True
+    tolerance: float = 0.0
+    alpha: float = 0.01
+    prior_width: float = 11.0
+    pi_prior: tuple[float, float] = (1.0, 1.0)
+
+    def __post_init__(self) -> None:
+        # Stored as plain Python values, so that they can go into JSON as they are.
+        checked = {
+            "normalize": _flag("normalize", self.normalize),
+            "flow": _flag("flow", self.flow),
+            "scale": _number("scale", self.scale, 1e-100, 1e100, "a positive exposure ratio"),
+            "tolerance": _number(
+                "tolerance", self.tolerance, 0, 1, "a fraction from 0 to 1, such as 0.05 for 5%"
+            ),
+            "alpha": _number(
+                "alpha", self.alpha, 1e-300, 1 - 1e-9, "a probability between 0 and 1, such as 0.01"
+            ),
+            "prior_width": _number(
+                "prior_width", self.prior_width, 1e-3, 1e6, "a number of σ from 0.001 to 1e6"
+            ),
+            "pi_prior": _beta_parameters(self.pi_prior),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.normalize and self.scale != 1:
+            raise InputError(
+                f"normalize=True takes the scale from the totals, so scale={self.scale:g} "
+                "would be ignored: give only one of the two"
+            )
+
+
+def _flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _number(name: str, value: object, low: float, high: float, expected: str) -> float:
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not low <= number <= high:
+        raise InputError(f"{name} must be {expected}, not {value!r}")
+    return number
+
+
+def _beta_parameters(value: object) -> tuple[float, float]:
+    expected = "the two parameters of a Beta prior, each from 0.01 to 1e6, such as (1, 1)"
+    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+        raise InputError(f"pi_prior must be {expected}, not {value!r}")
+    first, second = (_number("pi_prior", each, 0.01, 1e6, expected) for each in value)
+    return first, second
