@@ -8,3 +8,11 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.intp]
+
+BLOCK = 16_384
+"""Bins handled at a time: temporaries then stay in the cache, and memory stays flat."""
+
+
+def blocks(size: int) -> list[slice]:
+    """Cut `size` items into runs of at most `BLOCK`."""
+    return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]

@@ -1,0 +1,123 @@
+"""The one integral behind every evidence for yields.
+
+Each likelihood is c λ^(q−1) exp(−(aλ + b/λ)/2). With ν = √(q² + ab) and λ = λ* e^t, its mean over
+the prior's support is its value at λ* times a number that depends on q, ν and the width k alone:
+
+    ∫ exp(−(ν + q)(e^t − 1 − t)/2 − (ν − q)(e^−t − 1 + t)/2) dt  /  (support's length / λ*)
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from histbayes.core.arrays import Floats
+from histbayes.core.likelihoods import stirling_rest
+
+_NEGLIGIBLE = 20.0  # the integrand is dropped once it has fallen by e to this power
+_SERIES_FROM = 20.0  # from this ν on, four terms of Debye's series are good to 1e-7
+_GAUSSIAN_FROM = 1e9
+
+
+def log_mean_over_support(q: Floats, root_ab: Floats, nu: Floats, width: float) -> Floats:
+    """ln of the likelihood's mean over λ* ± `width` σ, relative to its value at λ*."""
+    reach = width / np.sqrt(nu)
+    log_integral = _debye(q, np.maximum(nu, _SERIES_FROM))
+    rest = np.flatnonzero(nu < _least_nu_for_series(width))
+    if rest.size:
+        log_integral[rest] = _cut_off(q[rest], root_ab[rest], nu[rest], reach[rest], width)
+    return log_integral - np.log(reach + np.minimum(reach, 1.0))
+
+
+def _least_nu_for_series(width: float) -> float:
+    """Where the support holds all but 1e-8 of the likelihood, even of the most skewed (q = 0)."""
+    room = width**2 / (2 * 17.0) - 1
+    return max(_SERIES_FROM, (width / room) ** 2) if room > 0 else np.inf
+
+
+def _debye(q: Floats, nu: Floats) -> Floats:
+    """The integral over all t: a Bessel K function's uniform series (DLMF 10.41.4)."""
+    s = (q / nu) ** 2
+    u1 = (3 - 5 * s) / 24
+    u2 = (81 + s * (-462 + 385 * s)) / 1152
+    u3 = (30375 + s * (-369603 + s * (765765 - 425425 * s))) / 414720
+    u4 = 4465125 + s * (-94121676 + s * (349922430 + s * (-446185740 + 185910725 * s)))
+    series = 1 - (u1 - (u2 - (u3 - u4 / (39813120 * nu)) / nu) / nu) / nu
+    return np.log(series * np.sqrt(2 * np.pi / nu))
+
+
+def _cut_off(q: Floats, root_ab: Floats, nu: Floats, reach: Floats, width: float) -> Floats:
+    """The integral where the series or the ends of the support matter."""
+    out = 0.5 * np.log(2 * np.pi / nu) + np.log(special.erf(width / np.sqrt(2)))
+    few = nu < _SERIES_FROM
+    gamma = few & (root_ab == 0)
+    half = few & (q == 0.5) & ~gamma
+    general = (nu < _GAUSSIAN_FROM) & ~gamma & ~half
+    for where, method in ((gamma, _gamma), (half, _error_function), (general, _gauss_rule)):
+        if where.any():
+            out[where] = method(q[where], root_ab[where], nu[where], reach[where])
+    return out
+
+
+def _gamma(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats:
+    """b = 0: counts alone. They repeat, so each value is worked out once."""
+    shape, first, back = np.unique(q, return_index=True, return_inverse=True)
+    spread = reach[first]
+    held = special.gammainc(shape, shape * (1 + spread))
+    held -= special.gammainc(shape, shape * np.maximum(1 - spread, 0))
+    log_integral: Floats = stirling_rest(shape) + np.log(held / shape)
+    return log_integral[back]
+
+
+def _error_function(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats:
+    """q = ½: a sum of weights alone, or with a count of zero."""
+    rising = nu + 0.5
+    falling = root_ab**2 / rising
+
+    def below(x: Floats) -> Floats:
+        up, down = np.sqrt(rising * x), np.sqrt(falling / x)
+        share: Floats = special.ndtr(up - down) - np.exp(2 * root_ab) * special.ndtr(-up - down)
+        return share
+
+    held = below(1 + reach) - below(np.maximum(1 - reach, 1e-100))
+    return np.log(held * np.sqrt(2 * np.pi / rising)) + nu - root_ab
+
+
+def _gauss_rule(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats:
+    """Gauss-Legendre in t, over the part of the support where the integrand matters."""
+    rising = (nu + q) / 2
+    falling = np.maximum(root_ab**2 / (4 * rising), 1e-300)
+    # Each term of the exponent, alone, bounds how far from the centre the integrand reaches.
+    high = np.minimum(np.log1p(reach), _exponential_reach(rising))
+    high = np.minimum(high, np.arccosh(1 + _NEGLIGIBLE / nu))
+    gentle = _NEGLIGIBLE / (2 * nu) + np.sqrt(_NEGLIGIBLE / nu * (2 + _NEGLIGIBLE / (4 * nu)))
+    low = np.minimum(gentle, _exponential_reach(falling))
+    low = np.maximum(-low, np.log1p(-np.minimum(reach, 1 - 2e-16)))
+    out = np.empty_like(nu)
+    long_tail = nu < 2
+    for where, order in ((~long_tail, 28), (long_tail, 80)):
+        nodes, weights = gauss_legendre(order)
+        span = high[where] - low[where]
+        start, up, down = low[where], rising[where], falling[where]
+        total = np.zeros_like(span)
+        step = max(1, 8192 // max(span.size, 1))  # nodes at a time, to stay in the cache
+        for first in range(0, order, step):
+            t = start + span * nodes[first : first + step, None]
+            grown = np.exp(t)
+            exponent = up * (1 + t - grown) + down * (1 - t - 1 / grown)
+            total += weights[first : first + step] @ np.exp(exponent)
+        out[where] = np.log(total * span)
+    return out
+
+
+def _exponential_reach(factor: Floats) -> Floats:
+    """A t beyond which `factor` × (e^t − 1 − t) exceeds the negligible."""
+    level = _NEGLIGIBLE / factor
+    return np.log1p(level + np.sqrt(2 * level))
+
+
+@cache
+def gauss_legendre(order: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
