@@ -52,7 +52,9 @@ def main():
     groups = [(dimensions, normalized) for dimensions in SHAPES for normalized in (False, True)]
     cells = [(*group, shape) for group in groups for shape in SHAPES[group[0]]]
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        rows = dict(zip(cells, pool.map(partial(quantiles, toys=arguments.toys), cells), strict=True))
+        rows = dict(
+            zip(cells, pool.map(partial(quantiles, toys=arguments.toys), cells), strict=True)
+        )
     lines = [
         f'"""Written by benchmarks/calibrate.py from {arguments.toys:,} toys a row. Do not edit."""',
         "",

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from histbayes.core.arrays import Bools, Floats
 
-Kind: TypeAlias = Literal["counts", "weighted", "measured", "profile", "efficiency"]
+Kind: TypeAlias = Literal["counts", "weighted", "measured", "profile", "efficiency", "unknown"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,15 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
+class Events:
+    """Entries one by one: a coordinate per axis, a weight and, for a profile, what is averaged."""
+
+    coordinates: tuple[Floats, ...]
+    weights: Floats | None = None
+    samples: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Binned:
     """A histogram as float64 arrays that it owns, with the flow bins that its axes have.
 
@@ -52,6 +61,7 @@ class Binned:
     measured   value       error²                   None                 None
     profile    mean        error² of the mean [1]   effective entries    Σw
     efficiency passed/all  ε(1 − ε)/entries         effective total      Σw of all
+    unknown    as stored   0: none were stored      None                 None
     ========== =========== ======================== ==================== ==============
 
     [1] As ROOT's default: the spread² (divided by n, not n − 1) over the effective entries.
@@ -67,6 +77,8 @@ class Binned:
     sum_of_weights: Floats | None = None
     name: str = ""
     """Short, for legends and messages."""
+    origin: str = ""
+    """The stem of the file that it came from, to tell apart histograms of one name."""
     title: str = ""
     value_title: str = ""
     """What the values are: ROOT's y-axis title in 1D."""
@@ -74,11 +86,22 @@ class Binned:
     """Every assumption made while reading it."""
     components: tuple["Binned", ...] = ()
     """The parts of a sum, on the same axes, kept for the figure."""
+    stated: bool = False
+    """True if the user said what kind it is."""
+    guessed: bool = False
+    """True if "measured" was inferred, so that the other side may overrule it."""
+    unbinned: Events | None = None
+    """The entries of a ROOT histogram that has not yet chosen its range."""
 
     @property
     def is_yield(self) -> bool:
         """Whether the contents grow with the exposure, and so can be added and normalised."""
         return self.kind in ("counts", "weighted")
+
+    @property
+    def called(self) -> str:
+        """For error messages."""
+        return repr(self.name) if self.name else "the histogram"
 
     @property
     def inner(self) -> tuple[slice, ...]:

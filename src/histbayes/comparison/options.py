@@ -6,6 +6,7 @@ from numbers import Real
 
 import numpy as np
 
+from histbayes.adapters.limits import MAX_BINS
 from histbayes.errors import InputError
 
 
@@ -20,6 +21,7 @@ class Options:
     alpha: float = 0.01
     prior_width: float = 11.0
     pi_prior: tuple[float, float] = (1.0, 1.0)
+    max_bins: int = MAX_BINS
 
     def __post_init__(self) -> None:
         # Stored as plain Python values, so that they can go into JSON as they are.
@@ -37,6 +39,7 @@ class Options:
                 "prior_width", self.prior_width, 1e-3, 1e6, "a number of σ from 0.001 to 1e6"
             ),
             "pi_prior": _beta_parameters(self.pi_prior),
+            "max_bins": int(_number("max_bins", self.max_bins, 1, 1e18, "a positive number")),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

@@ -101,7 +101,9 @@ def profile_errors(a: Means, b: Means) -> tuple[Floats, Floats, Floats]:
     """
     squares = a.variances * a.entries**2 + b.variances * b.entries**2
     freedom = np.maximum(a.entries - 1, 0) + np.maximum(b.entries - 1, 0)
-    near_squares, near_freedom = (np.convolve(each, np.ones(7))[3:-3] for each in (squares, freedom))
+    near_squares, near_freedom = (
+        np.convolve(each, np.ones(7))[3:-3] for each in (squares, freedom)
+    )
     lent = np.minimum(np.maximum(near_freedom - freedom, 0), 4)
     near = near_squares / np.maximum(near_freedom, 1e-9)
     pooled = squares / np.maximum(freedom, 1e-9)

@@ -11,7 +11,7 @@ from histbayes.core.arrays import Floats, Ints
 from histbayes.core.verdict.field import Field, Layout, Moments
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum, tamed_score
 
-Shape: TypeAlias = Literal["shift", "width", "shape", "wave", "correlation"]
+Shape: TypeAlias = Literal["trend", "shape", "wave", "correlation"]
 
 SPREAD = 10.0
 _CELLS = 64  # per axis; smooth modes need no more, and merged cells know their weights better
@@ -20,10 +20,10 @@ _LEVERAGE = 3.5  # σ; cells further out pull no harder, so that strays cannot t
 
 # Prior weights. Most real changes move or widen a distribution.
 _TRENDS: tuple[tuple[Shape, float], ...] = (
-    ("shift", 0.42),
-    ("width", 0.20),
-    ("shape", 0.04),
-    ("shape", 0.04),
+    ("trend", 0.42),
+    ("trend", 0.20),
+    ("trend", 0.04),
+    ("trend", 0.04),
     ("shape", 0.04),
 )
 _WAVES = 0.26
@@ -31,7 +31,7 @@ _CORRELATION = 0.3
 
 
 class Mode(NamedTuple):
-    """A positive score means that b lies higher, is wider, or is more correlated."""
+    """Positive scores mean that b lies higher, is wider, or is more correlated."""
 
     shape: Shape
     axes: tuple[int, ...]
@@ -39,6 +39,9 @@ class Mode(NamedTuple):
     prior: float
     period: float = 0.0
     """Of a wave, in bins."""
+    shift: float = 0.0
+    width: float = 0.0
+    """The scores of the line and of the parabola, which make up a "trend"."""
 
 
 class Modes(NamedTuple):
@@ -56,7 +59,9 @@ def scan(
     if not found:
         return None
     total = sum(float(priors.sum()) for _, priors, _ in found)
-    logs = [log_weighted_sum(log_bayes_factor(scores, SPREAD), priors) for scores, priors, _ in found]
+    logs = [
+        log_weighted_sum(log_bayes_factor(scores, SPREAD), priors) for scores, priors, _ in found
+    ]
     best = max((mode for _, _, mode in found), key=lambda m: m.score**2 / 2 + np.log(m.prior))
     return Modes(
         float(np.logaddexp.reduce(logs) - np.log(total)), best._replace(prior=best.prior / total)
@@ -91,7 +96,7 @@ def _banks(
         if top >= len(_TRENDS) and cycles[top - len(_TRENDS)] >= 2.5:
             span = np.ptp(positions[0]) * filled.size / (filled.size - 1)
             shape, period = "wave", span / cycles[top - len(_TRENDS)]
-        yield scores, priors, Mode(shape, axes, float(scores[top]), float(priors[top]), period)
+        yield scores, priors, Mode(shape, axes, scores[top], priors[top], period, *scores[:2])
 
 
 def _project(

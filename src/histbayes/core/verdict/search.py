@@ -68,7 +68,9 @@ def search(field: Field, layouts: Sequence[Layout]) -> Search:
             leads.append(Lead("local", window.score, _WINDOW / (4 * telling.size), box))
         if smooth := modes.scan(field, sums, layouts, places):
             parts.append((_MODE, smooth.log_mean))
-            leads.append(Lead("mode", smooth.best.score, _MODE * smooth.best.prior, (), smooth.best))
+            leads.append(
+                Lead("mode", smooth.best.score, _MODE * smooth.best.prior, (), smooth.best)
+            )
         if telling.size > 2:
             score = scatter.score(field.excess(), field.normalized)
             parts.append((_SCATTER, scatter.log_bayes_factor(score)))

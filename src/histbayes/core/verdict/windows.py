@@ -59,7 +59,9 @@ def scan(field: Field, sums: Floats, layouts: Sequence[Layout]) -> Windows | Non
             part = merged[:, block]
             if not filled.size:
                 continue
-            scores, capacity = field.scores(part if filled.size == part.shape[1] else part[:, filled])
+            scores, capacity = field.scores(
+                part if filled.size == part.shape[1] else part[:, filled]
+            )
             scores = np.where(capacity > 0, scores, 0)
             weights = priors[block][filled] * capacity + 1e-300
             factors = log_bayes_factor(scores, SPREAD)

@@ -10,7 +10,6 @@ from histbayes.core.arrays import Bools, Floats, blocks
 from histbayes.core.likelihoods import MOST_EVENTS
 from histbayes.core.verdict.field import Excess, Moments
 from histbayes.core.verdict.scores import LARGEST_SCORE, binomial_score
-from histbayes.core.weights import own_weight
 
 _FINEST = 1e-9  # a side counts as at most a billion times as precise as the other
 _DOUBT = 5.0  # toys with widely spread weights need up to 4 to keep the scatter's mean below zero
@@ -162,11 +161,19 @@ class YieldField:
         return min(0.0, float(chance))
 
 
+def _weight(values: Floats, variances: Floats, steady: Floats, level: Floats) -> Floats:
+    """The larger of two estimates of w̄: a bin that holds a rare large weight knows it best."""
+    usual, held = steady / level, np.maximum(values, 0)
+    # If the bin is low, the events that it lacks are taken to be usual ones.
+    full = np.maximum(held, level)
+    return np.maximum(
+        (variances + usual * (full - held)) / np.maximum(full, np.sqrt(variances)), usual
+    )
+
+
 def _cells(sums: Floats) -> _Cells:
     a, b, own_a, own_b, steady_a, steady_b, level = sums
-    # The larger of the two estimates: a bin that holds a rare large weight knows it best itself.
-    weight_a = np.maximum(own_weight(a, own_a), steady_a / level)
-    weight_b = np.maximum(own_weight(b, own_b), steady_b / level)
+    weight_a, weight_b = _weight(a, own_a, steady_a, level), _weight(b, own_b, steady_b, level)
     total = weight_a + weight_b
     floor = np.maximum(total * _FINEST, (np.abs(a) + np.abs(b)) / MOST_EVENTS) + 1e-140
     weight_a, weight_b = np.maximum(weight_a, floor), np.maximum(weight_b, floor)

@@ -1,0 +1,75 @@
+"""Give other libraries' histogram classes a `.compare` method. None of them has a registry."""
+
+import importlib.util
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+import boost_histogram
+import hist
+import uproot
+
+from histbayes.adapters.binned import Binned
+from histbayes.comparison.compare import compare
+
+_PYROOT_CLASSES = ["TH1", "TEfficiency", "THStack"]
+
+
+def attach() -> None:
+    """A `compare` that a class already has stays."""
+    # uproot makes THStack's class from each file's streamers, mixing in what it finds here.
+    if uproot.behavior_of("THStack") is None:
+        uproot.behavior.THStack = type("THStack", (), {})
+    already_made = [cls for name, cls in vars(uproot.dynamic).items() if "_THStack_v" in name]
+    for cls in (
+        boost_histogram.Histogram,
+        hist.Stack,
+        uproot.behaviors.TH1.Histogram,
+        uproot.behavior_of("TEfficiency"),
+        uproot.behavior_of("THStack"),
+        *already_made,
+        Binned,
+    ):
+        _give_compare(cls)
+    if "ROOT" in sys.modules:
+        _attach_to_pyroot()
+    else:
+        sys.meta_path.insert(0, _AfterPyRoot())
+
+
+def _give_compare(cls: Any) -> None:
+    if cls is not None and not hasattr(cls, "compare"):
+        cls.compare = compare
+
+
+def _attach_to_pyroot() -> None:
+    # A pythonization runs when a class is first used, so this does not start ROOT's interpreter.
+    if register := getattr(sys.modules["ROOT"], "pythonization", None):
+        register(_PYROOT_CLASSES)(_give_compare)
+
+
+class _AfterPyRoot:
+    """Waits for `import ROOT`, which takes seconds and so is left to the user."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name != "ROOT":
+            return None
+        place = sys.meta_path.index(self)
+        del sys.meta_path[place]
+        try:
+            spec = importlib.util.find_spec(name)
+        finally:
+            sys.meta_path.insert(place, self)
+        if spec is not None and spec.loader is not None:
+            execute = spec.loader.exec_module
+
+            def execute_and_attach(module: ModuleType) -> None:
+                execute(module)
+                _attach_to_pyroot()
+
+            spec.loader.exec_module = execute_and_attach  # type: ignore[method-assign]
+        return spec

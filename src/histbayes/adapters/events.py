@@ -1,0 +1,95 @@
+"""Histogram events directly, keeping what no stored histogram keeps: N beside Σw and Σw²."""
+
+from math import prod
+from numbers import Integral
+from typing import Any
+
+import awkward as ak
+import boost_histogram as bh
+import numpy as np
+
+from histbayes.adapters.binned import Axis, Binned, Events
+from histbayes.adapters.contents import checked
+from histbayes.adapters.filling import edges_around, fill
+from histbayes.adapters.from_arrays import rising_edges
+from histbayes.adapters.limits import MAX_BINS, check_bins
+from histbayes.core.arrays import Floats
+from histbayes.errors import InputError
+
+
+def from_events(values: Any, bins: Any, *, weights: Any = None, max_bins: int = MAX_BINS) -> Binned:
+    """Fill a histogram, with flow bins, from NumPy or jagged Awkward arrays.
+
+    Parameters
+    ----------
+    values
+        One value an event, or a list of values an event. A tuple of such arrays makes a histogram
+        of several dimensions. Missing values (None) are passed over.
+    bins
+        A hist axis, a list or array of edges, ``(number, low, high)``, or a number of bins over the
+        values' own range. For several dimensions, a tuple or list with one of these for each.
+    weights
+        One weight an event, shared by all its values, or one for each value.
+    max_bins
+        As for `compare`.
+    """
+    several = isinstance(values, tuple) and len(values) > 0 and not np.isscalar(values[0])
+    columns, specs = (list(values), bins) if several else ([values], [bins])
+    if not isinstance(specs, list | tuple) or len(specs) != len(columns):
+        raise InputError(f"values has {len(columns)} arrays: give bins as a tuple of as many axes")
+    flat, jagged = _flattened(columns if weights is None else [*columns, weights])
+    events = Events(tuple(flat[: len(columns)]), None if weights is None else flat[-1])
+    if events.weights is not None and not np.isfinite(events.weights).all():
+        count = np.count_nonzero(~np.isfinite(events.weights))
+        raise InputError(f"{count:,} of the weights are NaN or infinite: correct or mask them")
+
+    axes = tuple(_axis(spec, each, max_bins) for spec, each in zip(specs, flat, strict=False))
+    check_bins(prod(axis.size for axis in axes), max_bins, "")
+    notes = ["values from the same event are taken to be independent"] * jagged
+    if missing := sum(np.count_nonzero(np.isnan(each)) for each in events.coordinates):
+        notes.append(f"{missing:,} NaN values were counted as overflow")
+    return checked(fill(events, axes, notes=tuple(notes), stated=True))
+
+
+def _flattened(columns: list[Any]) -> tuple[list[Floats], bool]:
+    try:
+        arrays = [each if np.isscalar(each) else ak.Array(_native(each)) for each in columns]
+        # Awkward matches per-event values to lists from the left, but to fixed sizes from the right.
+        arrays = [
+            ak.from_regular(each, None) if isinstance(each, ak.Array) else each for each in arrays
+        ]
+        arrays = ak.broadcast_arrays(*arrays)
+        if any(each.fields for each in arrays):
+            raise TypeError("records have several fields; pick one, such as jets.pt")
+        flat = [ak.to_numpy(ak.flatten(each, axis=None)).astype(np.float64) for each in arrays]
+    except (TypeError, ValueError) as error:
+        lengths = [len(each) for each in columns if hasattr(each, "__len__")]
+        raise InputError(
+            f"the values and weights (of lengths {lengths}) must be numbers, one or a list for each "
+            f"event: {str(error).strip().splitlines()[0]}"
+        ) from error
+    return flat, arrays[0].ndim > 1
+
+
+def _native(column: Any) -> Any:
+    return column if isinstance(column, ak.Array | list | np.ndarray) else np.asarray(column)
+
+
+def _axis(spec: Any, values: Floats, max_bins: int) -> Axis:
+    if isinstance(spec, bh.axis.Regular | bh.axis.Variable | bh.axis.Integer):
+        if spec.traits.circular or spec.traits.growth:
+            raise InputError("bins is a circular or growing axis: fill a hist.Hist with it instead")
+        name, title = (getattr(spec, each, "") or "" for each in ("name", "label"))
+        return Axis(rising_edges(spec.edges), None, True, True, name, title)
+    if isinstance(spec, bh.axis.Axis):
+        raise InputError("bins is an axis of categories: fill a hist.Hist with it instead")
+    regular = isinstance(spec, tuple) and len(spec) == 3 and isinstance(spec[0], Integral)
+    if regular or isinstance(spec, Integral):
+        number = int(spec[0] if regular else spec)
+        if number < 1:
+            raise InputError(f"bins={spec!r} asks for no bins: for three edges, give a list")
+        check_bins(number, max_bins, "")
+        spec = (
+            np.linspace(spec[1], spec[2], number + 1) if regular else edges_around(values, number)
+        )
+    return Axis(rising_edges(spec), None, True, True)

@@ -1,0 +1,22 @@
+"""Refuse what would exhaust memory or the stack, before it does."""
+
+from histbayes.errors import InputError
+
+MAX_BINS = 50_000_000
+MAX_DEPTH = 64
+LARGEST_CONTENT = 1e140  # its square must still fit a double
+
+
+def check_bins(bins: int, max_bins: int, name: str) -> None:
+    """Raise if a histogram has too many bins."""
+    if bins > max_bins:
+        raise InputError(
+            f"{repr(name) if name else 'the histogram'} has about {bins:,} bins, over the limit of "
+            f"{max_bins:,}: rebin it, or raise max_bins (--max-bins) if there is memory for it"
+        )
+
+
+def check_depth(depth: int, what: str) -> None:
+    """Raise if containers are nested too deeply, as one that holds itself is."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"{what} is nested more than {MAX_DEPTH} levels deep: flatten it")

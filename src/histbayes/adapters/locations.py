@@ -1,0 +1,67 @@
+"""From ``file.root:path`` to an open file and a path in it."""
+
+import codecs
+import difflib
+import os
+import re
+from pathlib import Path
+
+from histbayes.adapters.json_file import JsonFile
+from histbayes.adapters.root_file import RootFile
+from histbayes.adapters.stored import HistogramFile
+from histbayes.errors import InputError
+
+_FILE_THEN_PATH = re.compile(r"(.+?\.(?:root|json)(?:\.\d+)?(?:\?[^:]*)?):(.*)", re.I | re.S)
+_ROOT_HEADER = 100  # bytes
+
+
+def split(location: str | os.PathLike[str]) -> tuple[str, str]:
+    """The file and the path inside it, which may be empty.
+
+    Both may contain colons, so a local name ends where a file of that name exists.
+    """
+    text = os.fspath(location)
+    if "://" not in text:
+        text = os.path.expanduser(text)  # noqa: PTH111 - Path would also tidy the inner path
+        for end in (len(text), *(found.start() for found in re.finditer(":", text))):
+            if os.path.isfile(text[:end]):  # noqa: PTH113 - False, not an error, for odd names
+                return text[:end], text[end + 1 :].strip("/")
+    found = _FILE_THEN_PATH.fullmatch(text)
+    return (found[1], found[2].strip("/")) if found else (text, "")
+
+
+def open_file(name: str, max_bins: int) -> HistogramFile:
+    """Told apart by their first bytes. Nothing is ever unpickled."""
+    if "://" in name:
+        return RootFile(name, max_bins)
+    try:
+        with Path(name).open("rb") as file:
+            head = file.read(4096)
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file{_near_files(Path(name))}") from None
+    except IsADirectoryError:
+        raise InputError(f"{name} is a folder: name a ROOT file in it") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} cannot be read: {getattr(error, 'strerror', error)}") from None
+    if not head:
+        raise InputError(f"{name} is empty (0 bytes): the job that writes it may have failed")
+    if head.startswith(b"root"):
+        if len(head) <= _ROOT_HEADER:
+            raise InputError(f"{name} is truncated: it ends inside its header; copy it again")
+        return RootFile(name, max_bins)
+    marks = codecs.BOM_UTF8 + codecs.BOM_UTF16_LE
+    if head.lstrip(marks + b"\0 \t\r\n").startswith(b"{") or name.lower().endswith(".json"):
+        return JsonFile(name, max_bins)
+    pickled = head.startswith((b"\x80", b"\x04\x22\x4d\x18"))  # the second is coffea's lz4
+    hint = ": pickles can run code and are never opened; load it yourself and pass the histogram"
+    raise InputError(f"{name} is not a ROOT file or a UHI JSON file{hint * pickled}")
+
+
+def _near_files(path: Path) -> str:
+    try:
+        near = difflib.get_close_matches(
+            path.name, [each.name for each in path.parent.iterdir()], 1
+        )
+    except OSError:
+        return ""
+    return f"; did you mean {path.with_name(near[0])}?" if near else ""

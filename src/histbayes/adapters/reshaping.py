@@ -1,0 +1,58 @@
+"""Coarser bins and narrower ranges, on request."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from histbayes.adapters.binned import Binned
+from histbayes.adapters.contents import with_note
+from histbayes.adapters.merging import regrouped
+from histbayes.adapters.wording import axis_text, range_text
+from histbayes.errors import InputError
+
+
+def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
+    """Merge every so many bins; one factor serves all ordered axes. The last bin may be short."""
+    if len(factors) not in (1, len(binned.axes)):
+        raise _wrong_length("rebin", len(factors), binned)
+    for position, axis in enumerate(binned.axes):
+        factor = factors[position % len(factors)]
+        if factor > 1 and axis.labels is None:
+            edges = np.append(axis.edges[:-1:factor], axis.edges[-1])
+            inner = np.arange(axis.size) // factor
+            targets = np.array([-1] * axis.underflow + [*inner] + [len(edges) - 1] * axis.overflow)
+            coarse = replace(axis, edges=edges)
+            binned = regrouped(binned, position, targets + axis.underflow, coarse)
+    return with_note(binned, f"rebinned by {' × '.join(map(str, factors))}")
+
+
+def restricted(binned: Binned, ranges: Sequence[tuple[float, float]]) -> Binned:
+    """Keep the bins whose centres lie in the ranges, given for the leading axes; no flow bins."""
+    if len(ranges) > len(binned.axes):
+        raise _wrong_length("range", len(ranges), binned)
+    for position, (low, high) in enumerate(ranges):
+        axis = binned.axes[position]
+        centres = (axis.edges[:-1] + axis.edges[1:]) / 2
+        inside = np.flatnonzero((centres >= low) & (centres <= high))
+        if not inside.size:
+            raise InputError(
+                f"the range {low:g} to {high:g} holds no bin of {binned.called}, which has "
+                f"{axis_text(axis)}: correct the range"
+            )
+        first, end = int(inside[0]), int(inside[-1]) + 1
+        labels = None if axis.labels is None else axis.labels[first:end]
+        edges = axis.edges[first : end + 1]
+        kept = replace(axis, edges=edges, labels=labels, underflow=False, overflow=False)
+        targets = np.full(axis.extent, -1)
+        targets[inside + axis.underflow] = np.arange(inside.size)
+        note = f"only {range_text(kept, position, 0, kept.size)} is compared"
+        binned = with_note(regrouped(binned, position, targets, kept), note)
+    return binned
+
+
+def _wrong_length(option: str, length: int, binned: Binned) -> InputError:
+    return InputError(
+        f"{option} is given for {length} axes, but {binned.called} has {len(binned.axes)}: "
+        "narrow the pattern that sets it"
+    )

@@ -1,0 +1,110 @@
+"""Recognise an input and hand it to its reader."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import boost_histogram as bh
+import hist
+import numpy as np
+import uproot
+
+from histbayes.adapters import from_arrays, from_pyroot, from_root, from_uhi, locations, root_file
+from histbayes.adapters.binned import Binned
+from histbayes.adapters.contents import checked, unknown_errors
+from histbayes.adapters.limits import check_bins, check_depth
+from histbayes.adapters.stacking import stacked
+from histbayes.adapters.stored import Item
+from histbayes.errors import InputError
+
+
+def to_binned(source: Any, max_bins: int) -> Binned:
+    """One side of a comparison, with its kind of content detected."""
+    parts = read_parts(source, max_bins)
+    # A stored histogram cannot be refilled, and may yet turn out equal to the other side. For one
+    # in memory the remedy is at hand, so it is asked for at once.
+    stored = isinstance(source, str | os.PathLike | uproot.Model | Item)
+    if len(parts) == 1 and parts[0].kind == "unknown" and not stored:
+        raise unknown_errors(parts[0])
+    return _summed(parts)
+
+
+def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
+    """The histogram, or the components of a sum, just as they were stored."""
+    check_depth(depth, "the list of components")
+    if isinstance(source, Binned):
+        check_bins(source.values[source.inner].size, max_bins, source.name)
+        return [source]
+    if isinstance(source, bh.Histogram):
+        return [from_uhi.read_boost(source, max_bins)]
+    if isinstance(source, str | os.PathLike):
+        return _from_file(source, max_bins)
+    if isinstance(source, Item):
+        parts = read_parts(source.load(), max_bins)
+        return parts if source.is_container else _named(parts, source.path.rpartition("/")[2])
+    if isinstance(source, uproot.ReadOnlyDirectory):
+        raise from_root.unsupported("TDirectory", "/".join(source.path) or source.file_path)
+    if from_pyroot.is_pyroot(source):
+        source = from_pyroot.to_uproot(source, max_bins)
+    if isinstance(source, uproot.Model):
+        if source.classname != "THStack":
+            return [from_root.read(source, max_bins)]
+        source = root_file.members(source)
+    elif isinstance(source, tuple) and (edges := from_arrays.numpy_edges(source)):
+        return [from_arrays.read_numpy(source[0], edges, max_bins)]
+    elif isinstance(source, Mapping):
+        return [
+            part
+            for name, each in source.items()
+            for part in _named(read_parts(each, max_bins, depth + 1), str(name))
+        ]
+    elif from_uhi.is_plottable(source):
+        return [from_uhi.read_plottable(source, max_bins)]
+    elif not isinstance(source, hist.Stack) and not _is_list_of_components(source):
+        return [from_arrays.read_array(source, max_bins)]
+    return [part for each in source for part in read_parts(each, max_bins, depth + 1)]
+
+
+def _is_list_of_components(source: object) -> bool:
+    """Nested lists of plain numbers are one array; a list of anything else is a sum."""
+    if not isinstance(source, list | tuple):
+        return False
+    first: Any = source
+    for depth in range(100):
+        check_depth(depth, "the list of components")
+        if not isinstance(first, list | tuple) or not first:
+            break
+        first = first[0]
+    return not isinstance(first, Number | np.generic) or isinstance(first, str)
+
+
+def _summed(parts: list[Binned]) -> Binned:
+    return stacked([part if part.stated else checked(part) for part in parts])
+
+
+def _named(parts: list[Binned], name: str) -> list[Binned]:
+    """A named group is one component."""
+    whole = parts[0] if len(parts) == 1 else _summed(parts)
+    return [replace(whole, name=name, components=())]
+
+
+def _from_file(location: str | os.PathLike[str], max_bins: int) -> list[Binned]:
+    name, path = locations.split(location)
+    with locations.open_file(name, max_bins) as file:
+        if path:
+            item = file.find(path)
+        else:
+            found = [each for each in file.contents().values() if each.is_histogram]
+            if len(found) != 1:
+                example = found[0].path if found else "path"
+                raise InputError(
+                    f"{name} holds {len(found):,} histograms: name one, as in '{name}:{example}', "
+                    "or use compare_files for whole files"
+                )
+            item = found[0]
+        parts = read_parts(item, max_bins)
+        origin = Path(name).stem
+        return [replace(each, notes=(*file.notes, *each.notes), origin=origin) for each in parts]

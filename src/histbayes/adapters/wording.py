@@ -1,0 +1,92 @@
+"""Axes, bins and ranges in words, for messages and findings."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from histbayes.adapters.binned import Axis
+from histbayes.adapters.markup import plain_text
+from histbayes.core.arrays import Bools
+
+_UNIT = re.compile(r"^(.*?\S)(?:\s*\[([^\[\]]+)\]|\s+\(([^()]+)\))$")
+
+
+def quantity(axis: Axis, position: int) -> tuple[str, str]:
+    """The variable on an axis and its unit: ``("m", "GeV")`` from ``m [GeV]``."""
+    title = plain_text(axis.title or axis.name).strip()
+    if match := _UNIT.match(title):
+        return match[1], match[2] or match[3]
+    return title or ("xyz"[position] if position < 3 else f"axis {position}"), ""
+
+
+def edge_text(axis: Axis, index: int) -> str:
+    """An edge, with digits enough to tell it from its neighbours."""
+    edge, near = float(axis.edges[index]), axis.edges[max(index - 1, 0) : index + 2]
+    step = float(np.diff(near).min())
+    if not np.isfinite(edge) or not 0 < step < np.inf:
+        return f"{edge:g}"
+    if abs(edge) < 1e-6 * step:
+        return "0"
+    digits = int(np.clip(np.ceil(np.log10(abs(edge) / step)) + 2, 4, 15))
+    return f"{float(f'{edge:.{digits}g}'):.15g}"
+
+
+def range_text(axis: Axis, position: int, start: int, stop: int) -> str:
+    """Bins `start` to `stop`, counted with the flow bins, such as ``120 ≤ m < 140 GeV``."""
+    name, unit = quantity(axis, position)
+    unit = f" {unit}" if unit else ""
+    first, end = start - axis.underflow, stop - axis.underflow
+    if end <= 0 or first >= axis.size:
+        flow, sign, edge = ("underflow", "<", 0) if end <= 0 else ("overflow", "≥", axis.size)
+        if axis.labels is not None:
+            return f"the {flow}"
+        return f"the {flow} ({name} {sign} {edge_text(axis, edge)}{unit})"
+    first, end = max(first, 0), min(end, axis.size)
+    if axis.labels is not None and end - first == 1 and axis.labels[first]:
+        return repr(plain_text(axis.labels[first]))
+    if axis.indexed:
+        return f"bin {first}" if end - first == 1 else f"bins {first} to {end - 1}"
+    return f"{edge_text(axis, first)} ≤ {name} < {edge_text(axis, end)}{unit}"
+
+
+def box_text(axes: Sequence[Axis], box: Sequence[tuple[int, int]]) -> str:
+    """A range on each axis; an axis that is covered whole goes without saying."""
+    parts = []
+    for position, (axis, (start, stop)) in enumerate(zip(axes, box, strict=True)):
+        whole = start <= axis.inner.start and stop >= axis.inner.stop
+        if len(axes) == 1 or not whole:
+            text = range_text(axis, position, start, stop)
+            along = axis.indexed and len(axes) > 1
+            parts.append(f"{text} of {quantity(axis, position)[0]}" if along else text)
+    return ", ".join(parts) or "all bins"
+
+
+def first_bin_text(axes: Sequence[Axis], where: Bools) -> str:
+    """The first of some bins, by index and by range, and how many others there are."""
+    index = [int(at) for at in np.unravel_index(int(np.argmax(where)), where.shape)]
+    text = box_text(axes, [(at, at + 1) for at in index])
+    numbers = [at - axis.underflow for at, axis in zip(index, axes, strict=True)]
+    inside = all(0 <= number < axis.size for number, axis in zip(numbers, axes, strict=True))
+    if inside and not axes[0].indexed:
+        text = f"bin {', '.join(map(str, numbers))} ({text})"
+    others = int(where.sum()) - 1
+    return f"{text} and {others:,} more" if others else text
+
+
+def axis_text(axis: Axis) -> str:
+    """A whole axis, briefly."""
+    if axis.labels is not None:
+        items = [repr(label) for label in axis.labels[:6]]
+        return f"{axis.size} categories ({', '.join(items)}{', …' * (axis.size > 6)})"
+    if axis.indexed:
+        return f"an array of {axis.size} bins"
+    shown = range(axis.size + 1) if axis.size < 7 else (0, 1, 2, -1, axis.size - 1, axis.size)
+    edges = ", ".join("…" if index < 0 else edge_text(axis, index) for index in shown)
+    named = f"{axis.name!r} with " if axis.name else ""
+    return f"{named}{bins_text(axis.size)} [{edges}]"
+
+
+def bins_text(count: int | np.integer) -> str:
+    """``1 bin`` or ``12 bins``."""
+    return "1 bin" if count == 1 else f"{count:,} bins"

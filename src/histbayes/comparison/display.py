@@ -1,0 +1,210 @@
+"""A comparison as numbers to draw, for the figures and the HTML report alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from histbayes.adapters.binned import Axis, Binned
+from histbayes.adapters.merging import regrouped
+from histbayes.comparison.mean_model import filled_bins
+from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.core.arrays import Bools, Floats, Ints
+from histbayes.core.verdict.windows import Box
+
+_TAIL = float(special.ndtr(-1))  # beyond each end of a 68.3% interval
+
+
+class Series(NamedTuple):
+    """Values with errors below and above; NaN where there is nothing to draw."""
+
+    values: Floats
+    below: Floats
+    above: Floats
+
+    def times(self, factor: Floats | float) -> "Series":
+        """In other units."""
+        return Series(self.values * factor, self.below * factor, self.above * factor)
+
+
+@dataclass(frozen=True)
+class View:
+    """The compared bins, perhaps merged. A flow bin is there only if it was used."""
+
+    a: Binned
+    b: Binned
+    scale: float
+    evidence: Floats
+    """ln of the Bayes factor for two sources where that is favoured, positive if b is higher."""
+    marked: Bools
+    """The bins that more probably have two sources than one."""
+    boxes: tuple[Box, ...]
+    """The local findings."""
+    merged: bool = False
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The common axes."""
+        return self.a.axes
+
+    def series(self) -> tuple[Series, Series]:
+        """a, and the scaled b."""
+        return _series(self.a), _series(self.b).times(self.scale)
+
+
+def view_of(result: Comparison, most_bins: int) -> View:
+    """Axes with more than `most_bins` bins are merged down to that."""
+    pair, bins = compared_pair(result), result.bins(flow=True)
+    view = View(
+        _masked(pair.a, pair.compared),
+        _masked(pair.b, pair.compared),
+        result.scale,
+        np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull),
+        bins.p_distinct > 0.5,
+        tuple(
+            tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
+        ),
+    )
+    filled = filled_bins(view.a) | filled_bins(view.b)
+    for position, axis in enumerate(pair.axes):
+        below = axis.underflow and bool(filled.take(0, position).any())
+        above = axis.overflow and bool(filled.take(-1, position).any())
+        factor = -(-axis.size // most_bins)
+        edges = np.append(axis.edges[:-1:factor], axis.edges[-1])
+        labels = axis.labels if factor == 1 else None
+        shown = replace(axis, edges=edges, labels=labels, underflow=below, overflow=above)
+        first, last = [0 if below else -1], [shown.extent - 1 if above else -1]
+        inner = np.arange(axis.size) // factor + below
+        targets = np.concatenate([first * axis.underflow, inner, last * axis.overflow])
+        view = _regrouped(view, position, targets.astype(np.intp), shown, merges=factor > 1)
+    return view
+
+
+def projected(view: View, keep: int) -> View:
+    """Onto one axis. Single bins' evidence does not carry over to their sums."""
+    whole = Axis(np.array([0.0, 1.0]))
+    for position, axis in enumerate(view.axes):
+        if position != keep:
+            view = _regrouped(view, position, np.zeros(axis.extent, np.intp), whole, merges=False)
+
+    def flat(side: Binned) -> Binned:
+        entries = None if side.entries is None else side.entries.ravel()
+        parts = tuple(flat(part) for part in side.components)
+        values, variances, axes = side.values.ravel(), side.variances.ravel(), (side.axes[keep],)
+        return replace(
+            side, axes=axes, values=values, variances=variances, entries=entries, components=parts
+        )
+
+    nothing = np.zeros(view.axes[keep].extent)
+    boxes = tuple((box[keep],) for box in view.boxes)
+    return View(flat(view.a), flat(view.b), view.scale, nothing, nothing > 0, boxes, view.merged)
+
+
+def lower_panel(a: Series, b: Series, *, ratio: bool) -> tuple[Series, Series]:
+    """a over b (or less b) with a's errors, and the band of b's errors around 1 (or 0).
+
+    A filled bin over nothing has an infinite ratio, which is drawn as an arrow.
+    """
+    if not ratio:
+        return a._replace(values=a.values - b.values), b._replace(values=b.values * 0)
+    inverse = 1 / np.where(b.values > 1e-300, b.values, np.nan)
+    points = a.times(inverse)
+    points.values[np.isnan(inverse) & (a.values > 0)] = np.inf
+    return points, b.times(inverse)
+
+
+def drawn_edges(axis: Axis, *, log: bool = False) -> Floats:
+    """Finite edges, with room for the flow bins beside the others."""
+    edges = np.arange(axis.size + 1.0) if axis.labels is not None else axis.edges.copy()
+    if axis.indexed:
+        edges -= 0.5  # so that a bin's number stands under its middle
+    with np.errstate(divide="ignore", invalid="ignore"):
+        edges = np.log(edges) if log else edges
+    finite = edges[np.isfinite(edges)]
+    span = finite[-1] - finite[0] if finite.size > 1 else 1.0
+    room = span / min(max(finite.size - 1, 1), 24)
+    first, last = (finite[0], finite[-1]) if finite.size else (0.0, 0.0)
+    edges = np.nan_to_num(edges, nan=first - room, neginf=first - room, posinf=last + room)
+    edges = np.concatenate(
+        [[edges[0] - room] * axis.underflow, edges, [edges[-1] + room] * axis.overflow]
+    )
+    return np.exp(edges) if log else edges
+
+
+def _series(side: Binned) -> Series:
+    values, entries = side.values, side.entries
+    if side.kind == "counts":  # Garwood's interval
+        low = np.where(values > 0, special.gammaincinv(np.maximum(values, 1e-9), _TAIL), 0)
+        high = special.gammaincinv(values + 1, 1 - _TAIL)
+        return Series(values, np.maximum(values - low, 0), np.maximum(high - values, 0))
+    below = above = np.sqrt(side.variances)
+    if side.kind == "efficiency" and entries is not None:  # Clopper and Pearson's
+        passed, failed = values * entries + 1e-9, (1 - values) * entries + 1e-9
+        below = np.maximum(values - special.betaincinv(passed, failed + 1, _TAIL), 0)
+        above = np.maximum(special.betaincinv(passed + 1, failed, 1 - _TAIL) - values, 0)
+    return Series(
+        values if side.is_yield else np.where(filled_bins(side), values, np.nan), below, above
+    )
+
+
+def _masked(side: Binned, compared: Bools) -> Binned:
+    entries, sums = side.entries, side.sum_of_weights
+    return replace(
+        side,
+        values=side.values * compared,
+        variances=side.variances * compared,
+        entries=None if entries is None else entries * compared,
+        sum_of_weights=None if sums is None else sums * compared,
+        components=tuple(_masked(part, compared) for part in side.components),
+    )
+
+
+def _regrouped(view: View, position: int, targets: Ints, axis: Axis, *, merges: bool) -> View:
+    kept = np.flatnonzero(targets >= 0)
+    starts = np.flatnonzero(np.diff(targets[kept], prepend=-1))
+    highest, lowest = (
+        extreme.reduceat(view.evidence.take(kept, position), starts, position)
+        for extreme in (np.maximum, np.minimum)
+    )
+    places = np.maximum.accumulate(np.maximum(targets, 0))
+    return View(
+        _averaged(view.a, position, targets, axis),
+        _averaged(view.b, position, targets, axis),
+        view.scale,
+        np.where(highest > -lowest, highest, lowest),
+        np.logical_or.reduceat(view.marked.take(kept, position), starts, position),
+        tuple(_moved(box, position, places) for box in view.boxes),
+        view.merged or merges,
+    )
+
+
+def _moved(box: Sequence[tuple[int, int]], position: int, places: Ints) -> Box:
+    start, stop = box[position]
+    return (*box[:position], (int(places[start]), int(places[stop - 1]) + 1), *box[position + 1 :])
+
+
+def _averaged(side: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
+    """Measured values have no sum, but for the eye their plain mean will do."""
+    if side.kind != "measured":
+        return regrouped(side, position, targets, axis)
+    as_sums = replace(side, kind="weighted", entries=filled_bins(side).astype(np.float64))
+    sums = regrouped(as_sums, position, targets, axis)
+    count = np.maximum(sums.entries if sums.entries is not None else 1, 1)
+    return replace(
+        side, axes=sums.axes, values=sums.values / count, variances=sums.variances / count**2
+    )
+
+
+def posterior_curve(result: Comparison, points: int) -> tuple[Floats, Floats]:
+    """π and its density, with half the points where the posterior is, however narrow."""
+    posterior = result.posterior
+    centre = posterior.mean()
+    # A log-concave density is about as wide as it is low at its mean.
+    reach = 4 / max(posterior.pdf(centre), 1.0)
+    near = np.linspace(centre - reach, centre + reach, points // 2)
+    pi = np.concatenate([np.linspace(0, 1, points // 4 * 2 + 1), near, [result.pi_map]])
+    ends = [0 if power >= 1 else 1e-3 for power in posterior.prior]  # where it may be infinite
+    pi = np.unique(np.clip(pi, ends[0], 1 - ends[1]))
+    return pi, np.asarray(posterior.pdf(pi))

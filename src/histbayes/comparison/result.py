@@ -1,0 +1,248 @@
+"""The outcome of comparing two histograms."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+
+from histbayes.adapters.binned import Pair
+from histbayes.comparison.findings import explain
+from histbayes.comparison.models import Model
+from histbayes.comparison.options import Options
+from histbayes.comparison.phrases import Finding
+from histbayes.core import classical, posterior
+from histbayes.core.arrays import Bools, Floats
+from histbayes.core.classical import ClassicalTest
+from histbayes.core.evidence import Evidence
+from histbayes.core.mixture import Diagnosis, probability_same
+from histbayes.core.posterior import Posterior
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from histbayes.plot.figure import Plot
+
+Verdict: TypeAlias = Literal["identical", "consistent", "different"]
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """Arrays shaped like the histogram. Bins that were not `used` hold 0."""
+
+    log_bayes_factor: Floats
+    """ln p(bin | one source) − ln p(bin | two sources)."""
+    log_evidence_same: Floats
+    log_evidence_distinct: Floats
+    p_distinct: Floats
+    """The probability that the bin has two sources, given all the bins."""
+    pull: Floats
+    """a − b in σ, as the normal score of the bin's own test."""
+    used: Bools
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """What `compare` returns. Print it for a summary."""
+
+    verdict: Verdict
+    p_value: float
+    """The chance of so large a difference if both come from one source. It decides the verdict."""
+    notes: tuple[str, ...]
+    """Every assumption made about the input."""
+    options: Options
+    _model: Model = field(repr=False)
+    _pulls: Floats = field(repr=False)
+
+    @property
+    def consistent(self) -> bool:
+        """True unless the verdict is "different"."""
+        return self.verdict != "different"
+
+    @property
+    def model(self) -> str:
+        """One of "data-data", "data-mc", "mc-mc", "measured", "profile" and "efficiency"."""
+        return self._model.name
+
+    @property
+    def scale(self) -> float:
+        """The factor by which b was multiplied: from `normalize`, or as given."""
+        return self._model.scale
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """Where and how the two differ, strongest first; none unless they do."""
+        return () if self.consistent else explain(self._model, self.options)
+
+    @cached_property
+    def log_bayes_factor(self) -> float:
+        """The paper's ln p(m, n | S) − ln p(m, n | S̄), summed over the bins."""
+        return float(self._evidence.log_bayes_factor.sum())
+
+    @property
+    def p_same(self) -> float:
+        """The paper's p(S | m, n): one source for all bins, against two for each."""
+        return probability_same(self.log_bayes_factor)
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        """The posterior of π, the share of bins with one source."""
+        return Posterior(self._evidence.log_bayes_factor, self.options.pi_prior)
+
+    @property
+    def pi_map(self) -> float:
+        """The posterior's mode."""
+        return posterior.mode(self.posterior)
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        """The paper's reading of the posterior: "same", "distinct", "mixed" or "indifferent"."""
+        return posterior.diagnosis(self.posterior)
+
+    def bins(self, flow: bool = False) -> Bins:
+        """The numbers for each bin, shaped like ``values(flow=flow)`` on the common axes."""
+        used = self._model.used
+        where = ... if flow else self._model.pair.a.inner
+
+        def shaped(numbers: Floats) -> Floats:
+            out = np.zeros(used.shape)
+            out[used] = numbers
+            return out[where]
+
+        factor, distinct = self._evidence.log_bayes_factor, self._evidence.log_distinct
+        return Bins(
+            shaped(factor),
+            shaped(factor + distinct),
+            shaped(distinct),
+            shaped(posterior.probability_distinct(self.posterior)),
+            self._pulls[where].copy(),
+            used[where].copy(),
+        )
+
+    def chi2(self, flow: bool = False) -> ClassicalTest:
+        """ROOT's `Chi2Test` of the shapes: UU, UW or WW. As there, flow bins are left out."""
+        if not self._model.pair.a.is_yield:
+            return ClassicalTest("χ²", reason=f"it compares yields, not {self.model} bins")
+        a, errors_a, b, errors_b = self._for_classical(flow)
+        counted = [side.kind == "counts" for side in (self._model.pair.a, self._model.pair.b)]
+        return classical.chi2(
+            a, None if counted[0] else errors_a, b, None if counted[1] else errors_b
+        )
+
+    def ks(self, flow: bool = False) -> ClassicalTest:
+        """ROOT's `KolmogorovTest` of the shapes. The statistic is the largest distance."""
+        pair, method = self._model.pair, "Kolmogorov-Smirnov"
+        if not pair.a.is_yield:
+            return ClassicalTest(method, reason=f"it compares yields, not {self.model} bins")
+        if len(pair.axes) > 3 or any(axis.labels is not None for axis in pair.axes):
+            return ClassicalTest(
+                method, reason="it needs one to three axes whose bins have an order"
+            )
+        return classical.kolmogorov(*self._for_classical(flow))
+
+    def plot(
+        self,
+        *,
+        layout: Literal["ratio", "paper"] = "ratio",
+        ax: Any = None,
+        labels: Sequence[str] | None = None,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        title: str | None = None,
+        logx: bool = False,
+        logy: bool = False,
+        density: bool | None = None,
+        ratio_range: tuple[float, float] | None = None,
+        style: Any = None,
+    ) -> Plot:
+        """Draw the two histograms, their ratio, and the posterior of π.
+
+        Parameters
+        ----------
+        layout
+            "ratio" puts a ratio panel below and the posterior in an inset; "paper" puts the
+            histograms and the posterior side by side.
+        ax
+            Axes to draw in: one, whose place is divided up, or one for each panel.
+        labels
+            The names of a and b.
+        xlabel, ylabel, title
+            In place of the histograms' own. ROOT's markup and mathtext both work.
+        logx, logy
+            Logarithmic axes. For maps, `logy` makes the colour scale logarithmic.
+        density
+            Show yields per unit width. By default, that is done if the bins' widths differ.
+        ratio_range
+            The limits of the lower panel.
+        style
+            An mplhep experiment style such as "CMS", or any matplotlib style, for this figure only.
+
+        Returns
+        -------
+        Plot
+            ``(figure, axes)``
+        """
+        from histbayes.plot.figure import draw
+        from histbayes.plot.look import Look
+
+        look = Look(layout, labels, xlabel, ylabel, title, logx, logy, density, ratio_range, style)
+        return draw(self, look, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary as plain values that `json.dumps` takes, with no NaN or infinity."""
+        return {
+            "verdict": self.verdict,
+            "consistent": self.consistent,
+            "p_value": self.p_value,
+            "p_same": self.p_same,
+            "log_bayes_factor": self.log_bayes_factor,
+            "pi_map": self.pi_map,
+            "diagnosis": self.diagnosis,
+            "model": self.model,
+            "scale": self.scale,
+            "bins_used": int(np.count_nonzero(self._model.used)),
+            "findings": [
+                {
+                    "kind": each.kind,
+                    "text": each.text,
+                    "significance": each.significance,
+                    "ranges": [
+                        [x if np.isfinite(x) else None for x in ends] for ends in each.ranges
+                    ],
+                }
+                for each in self.findings
+            ],
+            "notes": list(self.notes),
+            "options": asdict(self.options) | {"pi_prior": list(self.options.pi_prior)},
+        }
+
+    def __repr__(self) -> str:
+        from histbayes.report.summary import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from histbayes.report.summary import as_html
+
+        return as_html(self)
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return self._model.evidence()
+
+    def _for_classical(self, flow: bool) -> tuple[Floats, Floats, Floats, Floats]:
+        pair = self._model.pair
+        where = ... if flow else pair.a.inner
+        a, errors_a, b, errors_b = (
+            (array * pair.compared)[where]
+            for side in (pair.a, pair.b)
+            for array in (side.values, side.variances)
+        )
+        return a, errors_a, b, errors_b
+
+
+def compared_pair(result: Comparison) -> Pair:
+    """The aligned histograms behind a result, for figures and reports. b is not scaled."""
+    return result._model.pair

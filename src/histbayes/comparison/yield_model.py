@@ -1,0 +1,179 @@
+"""The paper's three cases: counts and sums of weights."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from histbayes.adapters.binned import Binned, Pair
+from histbayes.comparison.models import Prepared
+from histbayes.comparison.options import Options
+from histbayes.core.arrays import Bools, Floats
+from histbayes.core.evidence import Evidence, yield_evidence
+from histbayes.core.likelihoods import Yields
+from histbayes.core.verdict.yields import Sample, YieldField
+from histbayes.core.weights import mean_weight, steady_weight
+from histbayes.errors import InputError
+
+_EXACT = 1e-12  # an exact side's mean weight, as a share of the other's
+_SMALLEST = 1e-130  # of the largest number in the pair; squares of anything less would underflow
+
+
+@dataclass(frozen=True)
+class YieldModel:
+    """See `Model`."""
+
+    pair: Pair
+    options: Options
+
+    @property
+    def name(self) -> str:
+        """See `Model`."""
+        weighted = (self.pair.a.kind == "weighted") + (self.pair.b.kind == "weighted")
+        return ("data-data", "data-mc", "mc-mc")[weighted]
+
+    @cached_property
+    def _filled(self) -> tuple[Bools, Bools]:
+        a, b = (
+            ((side.values != 0) | (side.variances != 0)) & self.pair.compared
+            for side in (self.pair.a, self.pair.b)
+        )
+        return a, b
+
+    @cached_property
+    def used(self) -> Bools:
+        """A bin that is empty on both sides says nothing."""
+        return self._filled[0] | self._filled[1]
+
+    @cached_property
+    def normalized(self) -> bool:
+        """An empty side has no shape, and so is compared as it is."""
+        return self.options.normalize and all(each.any() for each in self._filled)
+
+    @cached_property
+    def scale(self) -> float:
+        """See `Model`."""
+        if not self.normalized:
+            return self.options.scale
+        a, b = self._totals(self.used)
+        if a == b:
+            return 1.0
+        if min(a, b) <= 0 or not 1e-100 < a / b < 1e100:
+            raise InputError(
+                f"normalize=True needs positive totals of a similar kind, but a sums to {a:g} and b "
+                f"to {b:g}: compare the yields instead, with scale=… if the exposures differ"
+            )
+        return a / b
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """See `Model`."""
+        notes = []
+        for letter, side, filled in zip(
+            "ab", (self.pair.a, self.pair.b), self._filled, strict=True
+        ):
+            if self._weight_unseen(side, filled):
+                notes.append(
+                    f"{letter} is empty, so its weights are taken to be like the other side's; if it "
+                    "is data that counted nothing, say so with counts(h)"
+                )
+            elif side.kind == "weighted" and side.entries is not None:
+                notes.append(f"{letter}: mean weights are Σw/N, from the number of entries N")
+            elif side.kind == "weighted" and side.variances.any():
+                notes.append(
+                    f"{letter}: mean weights are Σw²/Σw: the effective count stands in for N"
+                )
+        if self.normalized:
+            notes.append(f"shapes only: b is scaled by {self.scale:.6g}, to the total of a")
+        elif self.scale != 1:
+            notes.append(f"b is scaled by {self.scale:.6g}")
+        return tuple(notes)
+
+    def evidence(self) -> Evidence:
+        """See `Model`. Densities are per unit of each side's own contents."""
+        unit = self._unit
+        weights = self._weights(
+            [mean_weight(side.values, side.variances, side.entries) for side in self._sides],
+            self.scale,
+        )
+        sides, log_units = [], 0.0
+        for side, weight, factor in zip(self._sides, weights, (1.0, self.scale), strict=True):
+            values, weight = side.values[self.used] * (factor / unit), weight[self.used]
+            poisson = side.kind == "counts"
+            if sides and self.options.tolerance:
+                weight, poisson = weight + self.options.tolerance**2 * np.abs(values), False
+            sides.append(Yields(values, weight, poisson))
+            log_units += 0.0 if poisson else math.log(factor / unit)
+        found = yield_evidence(sides[0], sides[1], self.options.prior_width)
+        return Evidence(found.log_bayes_factor, found.log_distinct + log_units)
+
+    def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
+        """See `Model`."""
+        used, scale = self.used & within, self.scale
+        if normalize:
+            totals = self._totals(used)
+            normalize = min(totals) > 0 and 1e-100 < totals[0] / totals[1] < 1e100
+            scale = totals[0] / totals[1] if normalize else scale
+        ordered = self.pair.axes[-1].labels is None
+        steady = [
+            np.ones(used.shape)
+            if side.kind == "counts"
+            else steady_weight(side.values * used, side.variances * used, ordered)
+            for side in self._sides
+        ]
+        a, b = (
+            Sample(side.values * used * factor, side.variances * used * factor * factor, weight)
+            for side, weight, factor in zip(
+                self._sides,
+                self._weights(steady, scale),
+                (1 / self._unit, scale / self._unit),
+                strict=True,
+            )
+        )
+        field = YieldField.of(a, b, used, normalized=normalize, tolerance=self.options.tolerance)
+        if self.options.normalize and not self.normalized:
+            return Prepared(field, p_at_most=0.0)  # a shape against none
+        return Prepared(field, math.exp(field.log_chance_of_no_overlap()))
+
+    @property
+    def _sides(self) -> tuple[Binned, Binned]:
+        return self.pair.a, self.pair.b
+
+    def _totals(self, where: Bools) -> tuple[float, float]:
+        return float(self.pair.a.values.sum(where=where)), float(
+            self.pair.b.values.sum(where=where)
+        )
+
+    @cached_property
+    def _unit(self) -> float:
+        """A power of two near the largest number, so that nothing depends on the user's units."""
+        largest = max(
+            factor * float(size)
+            for side, factor in zip(self._sides, (1.0, self.scale), strict=True)
+            for size in (
+                np.abs(side.values).max(where=self.used, initial=0),
+                np.sqrt(side.variances.max(where=self.used, initial=0)),
+            )
+        )
+        return math.ldexp(1.0, max(math.frexp(largest)[1], -600))
+
+    def _weight_unseen(self, side: Binned, filled: Bools) -> bool:
+        other = self.pair.b if side is self.pair.a else self.pair.a
+        if filled.any() or not self.used.any() or (side.kind == "counts" and side.stated):
+            return False
+        return "weighted" in (side.kind, other.kind)
+
+    def _weights(self, own: list[Floats], scale: float) -> list[Floats]:
+        """Mean weights in the common unit, with those that a side cannot give filled in."""
+        weights = [
+            (np.ones(weight.shape) if side.kind == "counts" else weight) * (factor / self._unit)
+            for side, weight, factor in zip(self._sides, own, (1.0, scale), strict=True)
+        ]
+        for index, side in enumerate(self._sides):
+            other = weights[1 - index]
+            if self._weight_unseen(side, self._filled[index]):
+                weights[index] = other
+            elif not weights[index].any():
+                weights[index] = other * _EXACT
+        return [np.clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]

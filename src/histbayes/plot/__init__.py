@@ -1,0 +1,1 @@
+"""Figures, drawn with mplhep. Importing this package imports matplotlib."""

@@ -1,0 +1,55 @@
+"""The verdict, the first finding and the paper's numbers, under the figure."""
+
+import textwrap
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+
+from histbayes.comparison.result import Comparison
+from histbayes.comparison.words import p_text
+from histbayes.plot.labels import literal
+from histbayes.plot.look import VERDICTS
+
+
+def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) -> list[Text]:
+    """Below `ax`, `inches` wide at most. The top stays free for an experiment's label."""
+    size = min(0.9 * mpl.rcParams["font.size"], max(inches * 72 / 38, 6))
+    headline = result.verdict.capitalize()
+    if result.verdict != "identical":
+        headline += f", p {p_text(result.p_value)}"
+    extras = ["shapes only"] * (result.options.normalize and result.scale != 1)
+    extras += [f"{100 * result.options.tolerance:g}% tolerance"] * bool(result.options.tolerance)
+    extras += ["bins merged for display"] * merged
+    headline += f" ({'; '.join(extras)})" * bool(extras)
+    width = int(inches * 72 / (0.56 * size))
+    finding = [
+        literal(line) for each in result.findings[:1] for line in textwrap.wrap(each.text, width)
+    ]
+    numbers = (
+        f"p(π > ½) {p_text(result.posterior.sf(0.5))}     "
+        rf"π$_{{\mathdefault{{MAP}}}}$ = {result.pi_map:.2f}     p(S|m,n) {p_text(result.p_same)}"
+    )
+    texts: list[Text] = []
+    for text, colour, weight in (
+        (headline, VERDICTS[result.verdict], "bold"),
+        ("\n".join(finding), "black", "normal"),
+        (numbers, "0.25", "normal"),
+    ):
+        if text:
+            texts.append(
+                ax.annotate(
+                    text,
+                    (0, 0),
+                    xycoords=(ax.transAxes, texts[-1] if texts else ax.xaxis.label),
+                    xytext=(0, -0.4 * size),
+                    textcoords="offset points",
+                    va="top",
+                    fontsize=size,
+                    color=colour,
+                    weight=weight,
+                    annotation_clip=False,
+                    gid="caption",
+                )
+            )
+    return texts

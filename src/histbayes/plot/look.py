@@ -1,0 +1,98 @@
+"""How a figure should look: the user's choices, the colours, and styles that stay local."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.style
+import mplhep
+from matplotlib.figure import Figure
+
+from histbayes.errors import InputError
+
+FIRST, SECOND, MARK, SHADE = "black", "#d7191c", "#e66101", "#ffd92f"
+VERDICTS = {"identical": "#1d4ed8", "consistent": "#15803d", "different": "#b91c1c"}
+# Petroff's ten colours (arXiv:2107.02270), less the red, which belongs to the second sample.
+COMPONENTS = (
+    *("#3f90da", "#ffa90e", "#94a4a2", "#832db6", "#a96b59"),
+    *("#92dadd", "#b9ac70", "#717581", "#e76300"),
+)
+
+_HOUSE_STYLE: dict[str, Any] = {
+    "font.size": 12,
+    "figure.figsize": (7.2, 7.0),
+    "xaxis.labellocation": "right",
+    "yaxis.labellocation": "top",
+    "xtick.top": True,
+    "ytick.right": True,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.minor.visible": True,
+    "ytick.minor.visible": True,
+    "xtick.major.size": 6,
+    "ytick.major.size": 6,
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    """See `Comparison.plot`."""
+
+    layout: str = "ratio"
+    labels: Sequence[str] | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    title: str | None = None
+    logx: bool = False
+    logy: bool = False
+    density: bool | None = None
+    ratio_range: tuple[float, float] | None = None
+    style: Any = None
+
+    def __post_init__(self) -> None:
+        if self.layout not in ("ratio", "paper"):
+            raise InputError(f"layout must be 'ratio' or 'paper', not {self.layout!r}")
+        if self.labels is not None and (isinstance(self.labels, str) or len(self.labels) != 2):
+            raise InputError(
+                f"labels must be two names, such as ('Data', 'MC'), not {self.labels!r}"
+            )
+
+
+def settings(style: Any, *, own_figure: bool) -> dict[str, Any]:
+    """The matplotlib settings to draw under: the house style fills in what the user left alone."""
+    if isinstance(style, str):
+        known = {name.lower(): name for name in mplhep.style.__all__ if name != "use"}
+        if style.lower() in known:
+            style = getattr(mplhep.style, known[style.lower()])
+        elif style not in matplotlib.style.available and not style.endswith(".mplstyle"):
+            raise InputError(
+                f"there is no style {style!r}: use CMS, ATLAS, LHCb2, ALICE or another from mplhep "
+                "or matplotlib"
+            )
+    now: Any = mpl.rcParams
+    defaults: Any = mpl.rcParamsDefault
+    before = dict(now)
+    with matplotlib.style.context(style or {}):
+        out = {key: value for key, value in now.items() if value != before[key]}
+        # Experiments' fonts lack some of the symbols in findings.
+        out["font.family"] = list(dict.fromkeys([*now["font.family"], "DejaVu Sans"]))
+        if own_figure and not style and now["font.size"] == defaults["font.size"]:
+            out |= {key: value for key, value in _HOUSE_STYLE.items() if now[key] == defaults[key]}
+    return out
+
+
+class StyledFigure(Figure):
+    """Matplotlib reads fonts and tick settings when it renders, so the style goes with the figure."""
+
+    style: dict[str, Any] | None = None
+
+    def draw(self, renderer: Any) -> None:
+        """Render under the figure's own style."""
+        with mpl.rc_context(self.style):
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """Save under the figure's own style."""
+        with mpl.rc_context(self.style):
+            super().savefig(*args, **kwargs)

@@ -1,0 +1,101 @@
+"""Place the legend and the inset where they cover nothing, making room if need be."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.transforms import Bbox
+
+from histbayes.plot.spectrum import Drawn
+
+_MARGIN = 0.025
+INSET_SIZE = (0.27, 0.19)
+
+
+class _Corner(NamedTuple):
+    """The top left of something, in fractions of the axes."""
+
+    x: float
+    y: float
+
+
+def add_legend(ax: Axes, drawn: Drawn, **options: object) -> Legend:
+    """Two columns once it is long."""
+    handles = [handle for handle, _ in drawn.legend]
+    # Matplotlib hides names that start with an underscore.
+    names = [f" {name}" if name.startswith("_") else name for _, name in drawn.legend]
+    return ax.legend(
+        handles,
+        names,
+        loc="upper left",
+        ncols=1 + (len(names) > 5) + (len(names) > 18),
+        fontsize="x-small" if len(names) > 5 else "small",
+        frameon=False,
+        borderaxespad=0,
+        borderpad=0.2,
+        handlelength=1.4,
+        handletextpad=0.5,
+        columnspacing=1.0,
+        labelspacing=0.35,
+        **options,
+    )
+
+
+def arrange(ax: Axes, drawn: Drawn, legend: Legend, inset: Axes | None) -> None:
+    """Call once the figure has been laid out."""
+    legend_box = _extent(ax, legend)
+    inset_box = Bbox.null() if inset is None else _extent(ax, inset)
+    boxes = [legend_box] if inset is None else [legend_box, inset_box]
+    top = 1 - _MARGIN
+
+    def at(side: int, box: Bbox, y: float) -> _Corner:
+        return _Corner(1 - 1.5 * _MARGIN - box.width if side else 1.5 * _MARGIN, y)
+
+    plans = [[at(side, legend_box, top)] for side in (1, 0)]
+    if inset is not None:
+        below = top - legend_box.height - _MARGIN
+        plans = [[at(side, legend_box, top), at(side, inset_box, below)] for side in (1, 0)]
+        if legend_box.width + inset_box.width < 1 - 4 * _MARGIN:
+            plans += [[at(1 - side, legend_box, top), at(side, inset_box, top)] for side in (1, 0)]
+            beside = 1 - 3 * _MARGIN - inset_box.width - legend_box.width
+            plans.append([_Corner(beside, top), at(1, inset_box, top)])
+
+    # The drawing in fractions of the axes, whatever their scales.
+    to_axes = ax.transScale + ax.transLimits
+    low, high = ax.get_ylim()
+    sides = to_axes.transform(np.column_stack([drawn.edges, np.full(drawn.edges.size, high)]))[:, 0]
+    tops = np.fmax(drawn.tops, low)
+    heights = to_axes.transform(np.column_stack([drawn.edges[1:], tops]))[:, 1]
+
+    def stretch(plan: list[_Corner]) -> float:
+        needs = [1.0]
+        for corner, box in zip(plan, boxes, strict=True):
+            under = (sides[1:] > corner.x - _MARGIN) & (sides[:-1] < corner.x + box.width + _MARGIN)
+            floor = max(corner.y - box.height - _MARGIN, 0.05)
+            needs.append(heights[under].max(initial=0) / floor)
+        return max(needs)
+
+    best = min(plans, key=stretch)
+    ax.set_ylim(low, to_axes.inverted().transform((0.5, stretch(best)))[1])
+    legend.set_bbox_to_anchor(best[0], ax.transAxes)
+    if inset is not None:
+        frame = inset.get_window_extent().transformed(ax.transAxes.inverted())
+        moved = frame.translated(best[1].x - inset_box.x0, best[1].y - inset_box.y1)
+        inset.set_axes_locator(_Inside(ax, moved))
+
+
+class _Inside(NamedTuple):
+    """An axes locator that keeps an inset's place in its parent."""
+
+    parent: Axes
+    box: Bbox
+
+    def __call__(self, ax: Axes, renderer: object) -> Bbox:
+        return self.box.transformed(self.parent.transAxes - self.parent.figure.transSubfigure)
+
+
+def _extent(ax: Axes, artist: Artist) -> Bbox:
+    box = artist.get_tightbbox() or artist.get_window_extent()
+    return box.transformed(ax.transAxes.inverted())

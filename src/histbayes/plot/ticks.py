@@ -1,0 +1,66 @@
+"""Label a histogram's axis: its title, its categories and its flow bins."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from histbayes.adapters.binned import Axis
+from histbayes.core.arrays import Floats
+from histbayes.plot.labels import label
+
+_MOST_CATEGORIES = 40
+
+
+def axis_title(axis: Axis, given: str | None) -> str:
+    """The user's, or the histogram's own."""
+    return label(given if given is not None else axis.title or axis.name or "bin" * axis.indexed)
+
+
+def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = True) -> None:
+    """`which` is "x" or "y". Flow bins are set off by a line and, if `named`, by a word."""
+    ticks: Any = getattr(ax, f"{which}axis")
+    getattr(ax, f"set_{which}lim")(edges[0], edges[-1])
+    inner = edges[axis.inner.start : axis.inner.stop + 1]
+    low, high = sorted((inner[0], inner[-1]))
+    if axis.labels is not None:
+        step = -(-axis.size // _MOST_CATEGORIES)
+        names = [label(name) for name in axis.labels[::step]]
+        crowded = which == "x" and len(names) * max(map(len, axis.labels)) > 45
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        ticks.set_ticks((inner[:-1] + 0.5)[::step], names, fontsize="small", **slant)
+    elif axis.indexed:
+        ticks.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    if axis.labels is not None or axis.indexed:
+        ticks.set_minor_locator(NullLocator())
+    if axis.labels is None and (axis.underflow or axis.overflow):
+        # A tick inside a flow bin would give it a position that it does not have.
+        slack = 1e-9 * (high - low) if ticks.get_scale() == "linear" else 0
+        for minor, places in (
+            (True, ticks.get_minorticklocs()),
+            (False, ticks.get_majorticklocs()),
+        ):
+            ticks.set_ticks([at for at in places if low - slack <= at <= high + slack], minor=minor)
+
+    for present, name, boundary, end in (
+        (axis.underflow, "underflow", inner[0], edges[0]),
+        (axis.overflow, "overflow", inner[-1], edges[-1]),
+    ):
+        if not present:
+            continue
+        line = ax.axvline if which == "x" else ax.axhline
+        line(boundary, color="0.45", linestyle=":", linewidth=1, zorder=4, gid="flow")
+        if named:
+            middle = np.sqrt(boundary * end) if ticks.get_scale() == "log" else (boundary + end) / 2
+            ax.text(
+                *((middle, 0.5) if which == "x" else (0.5, middle)),
+                name,
+                transform=getattr(ax, f"get_{which}axis_transform")(),
+                rotation=90 * (which == "x"),
+                ha="center",
+                va="center",
+                color="0.35",
+                fontsize=0.62 * mpl.rcParams["font.size"],
+            )

@@ -1,0 +1,100 @@
+"""One comparison in a few lines, as text and as HTML, from one description."""
+
+from html import escape
+from typing import NamedTuple
+
+from histbayes.adapters.wording import bins_text
+from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.comparison.words import p_text, printable, side_names
+
+_COLOURS = {"identical": "#dbeafe", "consistent": "#d7f2dc", "different": "#fde0dd"}
+
+
+class Row(NamedTuple):
+    """One of the paper's numbers."""
+
+    label: str
+    value: str
+    meaning: str
+
+
+class Description(NamedTuple):
+    """All that a summary says, in order."""
+
+    verdict: str
+    basis: str
+    sides: str
+    findings: list[str]
+    paper: list[Row]
+    remark: str
+    notes: list[str]
+
+
+def describe(result: Comparison) -> Description:
+    """The verdict and findings lead, and the paper's numbers follow."""
+    summary = result.to_dict()
+    alpha, bins = result.options.alpha, summary["bins_used"]
+    basis = f"p {p_text(result.p_value)}, {'not ' * result.consistent}below alpha = {alpha:g}"
+    names = side_names(compared_pair(result))
+    sides = "".join(
+        f"{letter} = {name}; " for letter, name in zip("ab", names, strict=True) if name
+    )
+    above_half = result.posterior.sf(0.5)
+    return Description(
+        result.verdict,
+        "every compared bin is equal" if result.verdict == "identical" else basis,
+        printable(f"{sides}{result.model}, {bins_text(bins)}"),
+        [printable(f"{each.text}, {each.significance:.1f}σ") for each in result.findings],
+        [
+            Row("p(S|m,n)", p_text(result.p_same), "one source for all bins, against two for each"),
+            Row("π_MAP", f"= {result.pi_map:.3g}", "the likeliest share of bins with one source"),
+            Row("p(π > ½)", p_text(above_half), "the probability that most bins have one source"),
+            Row("diagnosis", result.diagnosis, "the paper's reading of the posterior of π"),
+        ],
+        _remark(result),
+        [printable(note) for note in result.notes],
+    )
+
+
+def _remark(result: Comparison) -> str:
+    if not result.consistent and (result.p_same > 0.5 or result.diagnosis == "same"):
+        return (
+            "The paper's numbers say that most bins, each taken alone, agree; the verdict also sees "
+            "a few bad bins among many, and small differences that add up."
+        )
+    if result.verdict == "consistent" and (result.p_same < 0.5 or result.pi_map < 0.97):
+        return (
+            "The paper's numbers hint at bins with two sources, but they have no set false-alarm "
+            "rate: chance alone gives this much often enough."
+        )
+    return ""
+
+
+def as_text(result: Comparison) -> str:
+    """For a terminal."""
+    said = describe(result)
+    paper = ", ".join(f"{row.label} {row.value}" for row in said.paper)
+    lines = [f"{said.verdict}: {said.basis}", *(f"  - {each}" for each in said.findings)]
+    lines += [f"  {said.sides}", f"  paper: {paper}"]
+    lines += [f"  {said.remark}"] * bool(said.remark)
+    return "\n".join([*lines, *(f"  note: {note}" for note in said.notes)])
+
+
+def as_html(result: Comparison) -> str:
+    """For a notebook. Text and background are coloured together, to suit dark themes too."""
+    said = describe(result)
+    badge = f"background:{_COLOURS[said.verdict]};color:#111;padding:.15em .6em;border-radius:.3em"
+    paper = " · ".join(
+        f'<span title="{escape(row.meaning)}">{escape(row.label)} {escape(row.value)}</span>'
+        for row in said.paper
+    )
+    findings = "".join(f"<li>{escape(each)}</li>" for each in said.findings)
+    small = [said.remark] * bool(said.remark) + [f"Note: {note}" for note in said.notes]
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.6;max-width:60em">'
+        f'<div><b style="{badge}">{said.verdict}</b> {escape(said.basis)}</div>'
+        + f'<ul style="margin:.3em 0">{findings}</ul>' * bool(findings)
+        + f"<div>{escape(said.sides)}</div><div>The paper's numbers: {paper}</div>"
+        + "".join(f'<div style="opacity:.7;font-size:90%">{escape(each)}</div>' for each in small)
+        + "</div>"
+    )
