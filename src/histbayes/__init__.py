@@ -5,6 +5,7 @@ Importing this package gives the histograms of hist, boost-histogram, uproot and
 """
 
 from histbayes import accessor as _accessor
+from histbayes import testing
 from histbayes._version import __version__
 from histbayes.adapters.constructors import counts, measured, weighted
 from histbayes.adapters.events import from_events
@@ -12,16 +13,28 @@ from histbayes.comparison.compare import compare
 from histbayes.comparison.phrases import Finding
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
+from histbayes.files.entry import Entry
+from histbayes.files.results import FileComparison
+from histbayes.files.running import compare_files
+from histbayes.files.scan import Scan, scan
+from histbayes.files.stored_report import load_report
 
 __all__ = [
     "Comparison",
+    "Entry",
+    "FileComparison",
     "Finding",
     "InputError",
+    "Scan",
     "__version__",
     "compare",
+    "compare_files",
     "counts",
     "from_events",
+    "load_report",
     "measured",
+    "scan",
+    "testing",
     "weighted",
 ]
 

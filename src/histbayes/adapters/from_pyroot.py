@@ -31,5 +31,5 @@ def to_uproot(source: Any, max_bins: int) -> Any:
         path = str(Path(folder) / "object.root")
         with root.TDirectory.TContext(), root.TFile(path, "recreate", "", 0) as file:
             file.WriteTObject(source, "object")
-        with RootFile(path, max_bins) as stored:
+        with RootFile(path, max_bins, "PyROOT") as stored:
             return stored.find("object").load()

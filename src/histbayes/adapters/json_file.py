@@ -18,23 +18,16 @@ from histbayes.errors import InputError
 class JsonFile(HistogramFile):
     """A file that holds a single histogram has it under the path ``histogram``."""
 
-    def __init__(self, location: str, max_bins: int) -> None:
-        self.name, self._max_bins = location, max_bins
-        try:
-            # Given bytes, json detects UTF-8, -16 and -32 and their byte-order marks.
-            document = json.loads(Path(location).read_bytes())
-        except RecursionError:
-            check_depth(MAX_DEPTH + 1, location)
-        except UnicodeError as error:
-            raise InputError(f"{location} is not in UTF-8 or UTF-16: save it as UTF-8") from error
-        except ValueError as error:
-            raise InputError(f"{location} is not valid JSON ({error}): write it again") from error
-        if _is_histogram(document):
+    def __init__(self, location: str, max_bins: int, name: str) -> None:
+        self.name, self._max_bins = name, max_bins
+        document = read_json(Path(location), name)
+        self.is_single = _is_histogram(document)
+        if self.is_single:
             document = {"histogram": document}
         self._items = list(self._search(document, "", 1))
         if not self._items:
             raise InputError(
-                f"{location} holds no UHI histogram: write one with "
+                f"{name} holds no UHI histogram: write one with "
                 "json.dump(h, file, default=uhi.io.json.default)"
             )
 
@@ -50,7 +43,7 @@ class JsonFile(HistogramFile):
         for name, value in node.items() if isinstance(node, dict) else ():
             path = prefix + name
             if _is_histogram(value):
-                yield Item(path, "UHI histogram", partial(self._load, value, path), True)
+                yield Item(path, "UHI histogram", partial(self._load, value, path), True, name=name)
             elif inside := list(self._search(value, f"{path}/", depth + 1)):
                 yield Item(path, "group", partial(self._refuse_group, path), is_container=True)
                 yield from inside
@@ -73,6 +66,20 @@ class JsonFile(HistogramFile):
             raise InputError(
                 f"{path!r} in {self.name} is not a valid UHI histogram ({cause}): write it again"
             ) from error
+
+
+def read_json(path: Path, name: str) -> Any:
+    """In UTF-8, -16 or -32, with or without a byte-order mark: json tells them apart."""
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}") from None
+    except RecursionError:
+        check_depth(MAX_DEPTH + 1, name)
+    except UnicodeError:
+        raise InputError(f"{name} is not in UTF-8 or UTF-16: save it as UTF-8") from None
+    except ValueError as error:
+        raise InputError(f"{name} is not valid JSON ({error}): write it again") from None
 
 
 def _is_histogram(node: object) -> bool:

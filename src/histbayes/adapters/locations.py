@@ -30,12 +30,12 @@ def split(location: str | os.PathLike[str]) -> tuple[str, str]:
     return (found[1], found[2].strip("/")) if found else (text, "")
 
 
-def open_file(name: str, max_bins: int) -> HistogramFile:
-    """Told apart by their first bytes. Nothing is ever unpickled."""
-    if "://" in name:
-        return RootFile(name, max_bins)
+def open_file(location: str, max_bins: int, name: str) -> HistogramFile:
+    """Told apart by their first bytes. Nothing is ever unpickled. `name` is for messages."""
+    if "://" in location:
+        return RootFile(location, max_bins, name)
     try:
-        with Path(name).open("rb") as file:
+        with Path(location).open("rb") as file:
             head = file.read(4096)
     except FileNotFoundError:
         raise InputError(f"{name}: no such file{_near_files(Path(name))}") from None
@@ -48,10 +48,10 @@ def open_file(name: str, max_bins: int) -> HistogramFile:
     if head.startswith(b"root"):
         if len(head) <= _ROOT_HEADER:
             raise InputError(f"{name} is truncated: it ends inside its header; copy it again")
-        return RootFile(name, max_bins)
+        return RootFile(location, max_bins, name)
     marks = codecs.BOM_UTF8 + codecs.BOM_UTF16_LE
     if head.lstrip(marks + b"\0 \t\r\n").startswith(b"{") or name.lower().endswith(".json"):
-        return JsonFile(name, max_bins)
+        return JsonFile(location, max_bins, name)
     pickled = head.startswith((b"\x80", b"\x04\x22\x4d\x18"))  # the second is coffea's lz4
     hint = ": pickles can run code and are never opened; load it yourself and pass the histogram"
     raise InputError(f"{name} is not a ROOT file or a UHI JSON file{hint * pickled}")

@@ -21,15 +21,15 @@ _BOOKKEEPING = ("TFile", "TBasket", "RBlob", "")
 class RootFile(HistogramFile):
     """A local path or a URL. Objects pair by full path, and the newest cycle counts."""
 
-    def __init__(self, location: str, max_bins: int) -> None:
-        self.name, self._max_bins = location, max_bins
-        self._file = _open(location)
+    def __init__(self, location: str, max_bins: int, name: str) -> None:
+        self.name, self._max_bins = name, max_bins
+        self._file = _open(location, name)
         self._recovered: dict[int, list[Any]] | None = None
         try:
             size, end = self._file.source.num_bytes, self._file.fEND
             if size < end:
                 raise InputError(
-                    f"{location} is truncated: it has {size:,} of its {end:,} bytes; copy it again"
+                    f"{name} is truncated: it has {size:,} of its {end:,} bytes; copy it again"
                 )
             self._top = self._file.root_directory
             if not self._top._keys and size > end:
@@ -38,7 +38,7 @@ class RootFile(HistogramFile):
             self.close()
             if isinstance(error, InputError):
                 raise
-            raise InputError(f"{location} is damaged ({one_line(error)}): copy it again") from error
+            raise InputError(f"{name} is damaged ({one_line(error)}): copy it again") from error
 
     def close(self) -> None:
         """See `HistogramFile`."""
@@ -71,7 +71,7 @@ class RootFile(HistogramFile):
                 yield from self._container(path, classname, load, towards, taken, depth)
             elif is_histogram_class(classname):
                 raw = partial(self._stored_bytes, key, path)
-                yield Item(path, classname, load, is_histogram=True, stored_bytes=raw)
+                yield Item(path, classname, load, is_histogram=True, stored_bytes=raw, name=name)
             else:
                 yield Item(path, classname, _raising(unsupported(classname, path)))
 
@@ -106,7 +106,7 @@ class RootFile(HistogramFile):
             if kind in _LISTS and _on_the_way(inner, towards):
                 yield from self._container(inner, kind, get, towards, taken, depth + 1)
             elif kind not in _LISTS:
-                yield Item(inner, kind, get, is_histogram=is_histogram_class(kind))
+                yield Item(inner, kind, get, is_histogram=is_histogram_class(kind), name=name)
 
     def _load(self, key: Any, path: str) -> Any:
         if key.fClassName.startswith(("THn", "TH2Poly", "TProfile2Poly")):
@@ -138,7 +138,7 @@ class RootFile(HistogramFile):
     def _recover(self, size: int) -> dict[int, list[Any]]:
         """Find the keys of a file that was never closed, from the header before each record."""
         keys: dict[int, list[Any]] = defaultdict(list)
-        at = self._file.fBEGIN
+        at, self._file._fEND = self._file.fBEGIN, size  # the header still has the empty file's end
         while at < size:
             chunk = self._file.source.chunk(at, min(at + 2048, size))
             length = int.from_bytes(bytes(chunk.raw_data[:4]), "big", signed=True)
@@ -168,7 +168,7 @@ def members(container: Any) -> list[Any]:
     return [each for each in held or () if each is not None]
 
 
-def _open(location: str) -> Any:
+def _open(location: str, name: str) -> Any:
     options: dict[str, Any] = {"object_cache": None, "array_cache": None}
     try:
         if "://" not in location:
@@ -181,9 +181,7 @@ def _open(location: str) -> Any:
                 raise
             return uproot.reading.ReadOnlyFile(location, handler=uproot.HTTPSource, **options)
     except Exception as error:
-        raise InputError(
-            f"{location} cannot be opened as a ROOT file: {one_line(error)}"
-        ) from error
+        raise InputError(f"{name} cannot be opened as a ROOT file: {one_line(error)}") from error
 
 
 def _bins_in(key: Any) -> int:

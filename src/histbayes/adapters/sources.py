@@ -17,8 +17,7 @@ from histbayes.adapters.binned import Binned
 from histbayes.adapters.contents import checked, unknown_errors
 from histbayes.adapters.limits import check_bins, check_depth
 from histbayes.adapters.stacking import stacked
-from histbayes.adapters.stored import Item
-from histbayes.errors import InputError
+from histbayes.adapters.stored import HistogramFile, Item
 
 
 def to_binned(source: Any, max_bins: int) -> Binned:
@@ -26,10 +25,10 @@ def to_binned(source: Any, max_bins: int) -> Binned:
     parts = read_parts(source, max_bins)
     # A stored histogram cannot be refilled, and may yet turn out equal to the other side. For one
     # in memory the remedy is at hand, so it is asked for at once.
-    stored = isinstance(source, str | os.PathLike | uproot.Model | Item)
+    stored = isinstance(source, str | os.PathLike | uproot.Model) or from_pyroot.is_pyroot(source)
     if len(parts) == 1 and parts[0].kind == "unknown" and not stored:
         raise unknown_errors(parts[0])
-    return _summed(parts)
+    return summed(parts)
 
 
 def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
@@ -42,9 +41,6 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
         return [from_uhi.read_boost(source, max_bins)]
     if isinstance(source, str | os.PathLike):
         return _from_file(source, max_bins)
-    if isinstance(source, Item):
-        parts = read_parts(source.load(), max_bins)
-        return parts if source.is_container else _named(parts, source.path.rpartition("/")[2])
     if isinstance(source, uproot.ReadOnlyDirectory):
         raise from_root.unsupported("TDirectory", "/".join(source.path) or source.file_path)
     if from_pyroot.is_pyroot(source):
@@ -81,30 +77,27 @@ def _is_list_of_components(source: object) -> bool:
     return not isinstance(first, Number | np.generic) or isinstance(first, str)
 
 
-def _summed(parts: list[Binned]) -> Binned:
+def summed(parts: list[Binned]) -> Binned:
+    """Check the parts that the constructors have not, and add them up."""
     return stacked([part if part.stated else checked(part) for part in parts])
 
 
 def _named(parts: list[Binned], name: str) -> list[Binned]:
     """A named group is one component."""
-    whole = parts[0] if len(parts) == 1 else _summed(parts)
+    whole = parts[0] if len(parts) == 1 else summed(parts)
     return [replace(whole, name=name, components=())]
 
 
 def _from_file(location: str | os.PathLike[str], max_bins: int) -> list[Binned]:
     name, path = locations.split(location)
-    with locations.open_file(name, max_bins) as file:
-        if path:
-            item = file.find(path)
-        else:
-            found = [each for each in file.contents().values() if each.is_histogram]
-            if len(found) != 1:
-                example = found[0].path if found else "path"
-                raise InputError(
-                    f"{name} holds {len(found):,} histograms: name one, as in '{name}:{example}', "
-                    "or use compare_files for whole files"
-                )
-            item = found[0]
-        parts = read_parts(item, max_bins)
-        origin = Path(name).stem
-        return [replace(each, notes=(*file.notes, *each.notes), origin=origin) for each in parts]
+    with locations.open_file(name, max_bins, name) as file:
+        item = file.find(path) if path else file.only_histogram()
+        parts = read_item(file, item, max_bins)
+        return [replace(each, notes=(*file.notes, *each.notes)) for each in parts]
+
+
+def read_item(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
+    """As `read_parts`, for an object in an open file."""
+    parts = read_parts(item.load(), max_bins)
+    parts = parts if item.is_container else _named(parts, item.name)
+    return [replace(each, origin=Path(file.name).stem) for each in parts]

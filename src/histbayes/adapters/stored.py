@@ -21,6 +21,8 @@ class Item:
     is_container: bool = False
     stored_bytes: Callable[[], bytes] | None = None
     """Uncompressed. Equal bytes of one class are equal objects."""
+    name: str = ""
+    """The last part of the path, which may itself contain a slash."""
 
 
 class HistogramFile(ABC):
@@ -56,6 +58,16 @@ class HistogramFile(ABC):
         listed = ", ".join(repr(each) for each in dict.fromkeys(near or paths[:6])) or "nothing"
         ending = "?" if near else ", …" * (len(paths) > 6)
         raise InputError(f"{self.name} has no {path!r}: {hint} {listed}{ending}")
+
+    def only_histogram(self) -> Item:
+        """A file that holds one histogram can stand for it."""
+        found = [item for item in self.contents().values() if item.is_histogram]
+        if len(found) != 1:
+            raise InputError(
+                f"{self.name} holds {len(found):,} histograms: name one, as in "
+                f"'{self.name}:{found[0].path if found else 'path'}', or compare whole files"
+            )
+        return found[0]
 
     def contents(self, path: str = "") -> dict[str, Item]:
         """All that lies below `path`, containers apart, by its path from there."""

@@ -9,6 +9,7 @@ from scipy import special
 
 from histbayes.adapters.binned import Axis, Binned
 from histbayes.adapters.merging import regrouped
+from histbayes.comparison.judging import model_for
 from histbayes.comparison.mean_model import filled_bins
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Bools, Floats, Ints
@@ -52,6 +53,26 @@ class View:
     def series(self) -> tuple[Series, Series]:
         """a, and the scaled b."""
         return _series(self.a), _series(self.b).times(self.scale)
+
+
+def value_title(view: View) -> str:
+    """What the values are, as the histograms say or by their kind."""
+    usual = {"profile": "Mean", "efficiency": "Efficiency", "measured": "Value"}
+    return view.a.value_title or view.b.value_title or usual.get(view.a.kind, "Events")
+
+
+def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:
+    """The same result with other titles on its leading axes, which its findings then use too."""
+    pair = compared_pair(result)
+    given = [*titles, *[None] * len(pair.axes)]
+    if all(title is None for title in titles):
+        return result
+    axes = tuple(
+        axis if title is None else replace(axis, title=title, name="")
+        for axis, title in zip(pair.axes, given, strict=False)
+    )
+    pair = replace(pair, a=replace(pair.a, axes=axes), b=replace(pair.b, axes=axes))
+    return replace(result, _model=model_for(pair, result.options))
 
 
 def view_of(result: Comparison, most_bins: int) -> View:
@@ -115,6 +136,25 @@ def lower_panel(a: Series, b: Series, *, ratio: bool) -> tuple[Series, Series]:
     return points, b.times(inverse)
 
 
+def lower_range(points: Series, band: Series, ratio: bool) -> tuple[float, float]:
+    """The limits of the lower panel: wide enough for most bins; the wild ones get arrows."""
+    centre = float(ratio)
+    reach = np.abs(points.values - centre) + np.fmax(
+        np.fmax(points.below, points.above), band.above
+    )
+    reach = reach[np.isfinite(reach)]
+    if not ratio:
+        half = 1.1 * min(reach.max(), 4 * np.quantile(reach, 0.8)) if reach.size else 0.0
+        return (-half, half) if half > 0 else (-1.0, 1.0)
+    finite = points.values[np.isfinite(points.values)]
+    typical = float(np.median(finite)) if finite.size else 1.0
+    if typical > 1.8:
+        return 0.0, 2 * typical
+    half = 1.1 * min(reach.max(), 2 * np.quantile(reach, 0.7)) if reach.size else 1.0
+    half = float(np.clip(half, 1e-6, 1.2))
+    return max(1 - half, 0.0), 1 + half
+
+
 def drawn_edges(axis: Axis, *, log: bool = False) -> Floats:
     """Finite edges, with room for the flow bins beside the others."""
     edges = np.arange(axis.size + 1.0) if axis.labels is not None else axis.edges.copy()
@@ -124,7 +164,7 @@ def drawn_edges(axis: Axis, *, log: bool = False) -> Floats:
         edges = np.log(edges) if log else edges
     finite = edges[np.isfinite(edges)]
     span = finite[-1] - finite[0] if finite.size > 1 else 1.0
-    room = span / min(max(finite.size - 1, 1), 24)
+    room = span / min(max(finite.size - 1, 1), 22)
     first, last = (finite[0], finite[-1]) if finite.size else (0.0, 0.0)
     edges = np.nan_to_num(edges, nan=first - room, neginf=first - room, posinf=last + room)
     edges = np.concatenate(

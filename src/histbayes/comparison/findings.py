@@ -107,7 +107,7 @@ def _broad(model: Model, judged: Judgement, lead: Lead, within: Bools) -> Iterat
     else:
         spread = np.sqrt(np.mean(pulls**2))
         amount = f" (r.m.s. pull {spread:.3g})" if spread > 1.05 else ""
-        text = f"the bins scatter more than their errors allow{amount}, with no pattern"
+        text = f"the bins scatter more than their errors allow{amount}"
         yield Finding("scatter", text, lead.score)
     if pulls.size > 2:
         top = int(np.argmax(np.abs(pulls)))

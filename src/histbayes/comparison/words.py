@@ -1,5 +1,6 @@
 """Numbers, names and foreign text, as figures and reports show them."""
 
+import os
 import re
 
 from histbayes.adapters.binned import Binned, Pair
@@ -21,6 +22,12 @@ def p_text(p: float) -> str:
     return "> 0.99" if p >= 0.995 else f"= {p:.2g}"
 
 
+def short_names(names: list[str]) -> list[str]:
+    """File names without the folder that they all share."""
+    shared = os.path.commonprefix(names).partition(".root")[0].rpartition("/")[0]
+    return [printable(name[len(shared) + 1 :] if shared else name) for name in names]
+
+
 def side_names(pair: Pair) -> tuple[str, str]:
     """What to call a and b: their names, or their files if the names are alike, or nothing."""
     a, b = (_name(side) for side in (pair.a, pair.b))
@@ -29,8 +36,16 @@ def side_names(pair: Pair) -> tuple[str, str]:
     return (pair.a.origin, pair.b.origin) if pair.a.origin != pair.b.origin else ("", "")
 
 
-def _name(side: Binned) -> str:
+def component_names(side: Binned) -> list[str]:
+    """Their own, or their files' if one histogram was taken from several."""
     names = [part.name for part in side.components]
+    if len(set(names)) < len(names):
+        return [part.origin or part.name for part in side.components]
+    return names
+
+
+def _name(side: Binned) -> str:
+    names = component_names(side)
     if side.name or not names or not all(names):
         return side.name
     return " + ".join(names if len(names) <= 7 else [*names[:6], "…"])

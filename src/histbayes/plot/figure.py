@@ -8,16 +8,15 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from histbayes.comparison.display import View, projected, view_of
+from histbayes.comparison.display import View, projected, retitled, view_of
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.comparison.words import side_names
 from histbayes.errors import InputError
 from histbayes.plot.caption import add_caption
 from histbayes.plot.labels import label
-from histbayes.plot.look import Look, StyledFigure, settings
+from histbayes.plot.look import Look, new_figure, settings
 from histbayes.plot.maps import draw_maps
 from histbayes.plot.placement import INSET_SIZE, add_legend, arrange
 from histbayes.plot.posterior import draw_posterior
@@ -47,8 +46,9 @@ class _Grid(NamedTuple):
 
 
 def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = True) -> Plot:
-    """A figure outside pyplot needs no display and no closing."""
+    """See `Comparison.plot`."""
     dimensions = len(compared_pair(result).axes)
+    result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
     view = view_of(result, (2000, 400, 200)[min(dimensions, 3) - 1])
     grid, names = _grid(dimensions, look), _names(result, look)
     style = settings(look.style, own_figure=ax is None)
@@ -103,11 +103,7 @@ def _names(result: Comparison, look: Look) -> tuple[str, str]:
 
 def _new_axes(grid: _Grid, style: dict[str, Any], in_pyplot: bool) -> list[Axes]:
     size = tuple(np.multiply(mpl.rcParams["figure.figsize"], grid.size))
-    if in_pyplot:
-        figure: Any = pyplot.figure(figsize=size, layout="constrained", FigureClass=StyledFigure)
-    else:
-        figure = FigureCanvasAgg(StyledFigure(figsize=size, layout="constrained")).figure
-    figure.style = style
+    figure = new_figure(size, style, in_pyplot=in_pyplot)
     spec = figure.add_gridspec(grid.rows, grid.columns, **grid.options | {"hspace": 0})
     return [figure.add_subplot(spec[cell]) for cell in grid.cells]
 
@@ -183,7 +179,7 @@ def _projections(
     drawings = []
     for position in range(len(view.axes)):
         main, lower = axes[2 * position : 2 * position + 2]
-        own = replace(look, xlabel=None, logx=False) if position else look
+        own = replace(look, logx=False) if position else look
         spectrum = Spectrum(projected(view, position), own, names)
         drawings.append(spectrum.draw_histograms(main, name_flow=True))
         _below(main, lower, spectrum)

@@ -7,11 +7,13 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 import mplhep
+from matplotlib import pyplot
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from histbayes.errors import InputError
 
-FIRST, SECOND, MARK, SHADE = "black", "#d7191c", "#e66101", "#ffd92f"
+FIRST, SECOND, MARK, SHADE = "black", "#d7191c", "#e7298a", "#ffd92f"
 VERDICTS = {"identical": "#1d4ed8", "consistent": "#15803d", "different": "#b91c1c"}
 # Petroff's ten colours (arXiv:2107.02270), less the red, which belongs to the second sample.
 COMPONENTS = (
@@ -96,3 +98,14 @@ class StyledFigure(Figure):
         """Save under the figure's own style."""
         with mpl.rc_context(self.style):
             super().savefig(*args, **kwargs)
+
+
+def new_figure(size: tuple[float, ...], style: dict[str, Any], *, in_pyplot: bool) -> Any:
+    """A figure outside pyplot needs no display and no closing."""
+    options: dict[str, Any] = {"figsize": size, "layout": "constrained"}
+    if in_pyplot:
+        figure: Any = pyplot.figure(FigureClass=StyledFigure, **options)
+    else:
+        figure = FigureCanvasAgg(StyledFigure(**options)).figure
+    figure.style = style
+    return figure

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
 
-from histbayes.comparison.display import View, drawn_edges
+from histbayes.comparison.display import View, drawn_edges, value_title
 from histbayes.comparison.mean_model import filled_bins
 from histbayes.core.arrays import Floats
 from histbayes.plot.labels import label, lettered
@@ -36,8 +36,7 @@ def draw_maps(axes: Sequence[Axes], view: View, look: Look, names: tuple[str, st
             else np.quantile(shown, (0.01, 0.99))
         )
         norm = Normalize(low, high if high > low else low + (abs(low) or 1))
-    defaults = {"profile": "Mean", "efficiency": "Efficiency", "measured": "Value"}
-    values = label(view.a.value_title or defaults.get(view.a.kind, "Events"))
+    values = label(value_title(view))
     for ax, each, name in zip(axes, maps, lettered(names), strict=False):
         _map(ax, view, look, each, name, values, norm=norm, cmap="viridis")
 
@@ -72,10 +71,8 @@ def _map(
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02)
     bar.set_label(meaning, fontsize="small", loc="center")
     ax.set_xscale("log" if look.logx else "linear")
-    for which, axis, each, given in zip(
-        "xy", view.axes, edges, (look.xlabel, look.ylabel), strict=True
-    ):
+    for which, axis, each in zip("xy", view.axes, edges, strict=True):
         mark_axis(ax, which, axis, each)
-        getattr(ax, f"set_{which}label")(axis_title(axis, given))
+        getattr(ax, f"set_{which}label")(axis_title(axis))
     ax.set_title(title, fontsize="medium")
     return edges

@@ -48,19 +48,6 @@ def arrange(ax: Axes, drawn: Drawn, legend: Legend, inset: Axes | None) -> None:
     legend_box = _extent(ax, legend)
     inset_box = Bbox.null() if inset is None else _extent(ax, inset)
     boxes = [legend_box] if inset is None else [legend_box, inset_box]
-    top = 1 - _MARGIN
-
-    def at(side: int, box: Bbox, y: float) -> _Corner:
-        return _Corner(1 - 1.5 * _MARGIN - box.width if side else 1.5 * _MARGIN, y)
-
-    plans = [[at(side, legend_box, top)] for side in (1, 0)]
-    if inset is not None:
-        below = top - legend_box.height - _MARGIN
-        plans = [[at(side, legend_box, top), at(side, inset_box, below)] for side in (1, 0)]
-        if legend_box.width + inset_box.width < 1 - 4 * _MARGIN:
-            plans += [[at(1 - side, legend_box, top), at(side, inset_box, top)] for side in (1, 0)]
-            beside = 1 - 3 * _MARGIN - inset_box.width - legend_box.width
-            plans.append([_Corner(beside, top), at(1, inset_box, top)])
 
     # The drawing in fractions of the axes, whatever their scales.
     to_axes = ax.transScale + ax.transLimits
@@ -68,6 +55,24 @@ def arrange(ax: Axes, drawn: Drawn, legend: Legend, inset: Axes | None) -> None:
     sides = to_axes.transform(np.column_stack([drawn.edges, np.full(drawn.edges.size, high)]))[:, 0]
     tops = np.fmax(drawn.tops, low)
     heights = to_axes.transform(np.column_stack([drawn.edges[1:], tops]))[:, 1]
+
+    # Clear of the flow bins, which have their own line and name.
+    top, left = 1 - _MARGIN, sides[drawn.inner.start] + 1.2 * _MARGIN
+    right = sides[drawn.inner.stop] - 1.2 * _MARGIN
+    if right - left < max(box.width for box in boxes):
+        left, right = _MARGIN, 1 - _MARGIN
+
+    def at(side: int, box: Bbox, y: float) -> _Corner:
+        return _Corner(right - box.width if side else left, y)
+
+    plans = [[at(side, legend_box, top)] for side in (1, 0)]
+    if inset is not None:
+        below = top - legend_box.height - _MARGIN
+        plans = [[at(side, legend_box, top), at(side, inset_box, below)] for side in (1, 0)]
+        if legend_box.width + inset_box.width < right - left - _MARGIN:
+            plans += [[at(1 - side, legend_box, top), at(side, inset_box, top)] for side in (1, 0)]
+            beside = right - _MARGIN - inset_box.width - legend_box.width
+            plans.append([_Corner(beside, top), at(1, inset_box, top)])
 
     def stretch(plan: list[_Corner]) -> float:
         needs = [1.0]

@@ -14,7 +14,15 @@ from matplotlib.ticker import MaxNLocator
 
 from histbayes.adapters.binned import Binned
 from histbayes.adapters.wording import quantity
-from histbayes.comparison.display import Series, View, drawn_edges, lower_panel
+from histbayes.comparison.display import (
+    Series,
+    View,
+    drawn_edges,
+    lower_panel,
+    lower_range,
+    value_title,
+)
+from histbayes.comparison.words import component_names
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.plot.labels import label, lettered, literal
@@ -29,8 +37,8 @@ class Drawn(NamedTuple):
 
     legend: list[tuple[Any, str]]
     edges: Floats
-    bottoms: Floats
     tops: Floats
+    inner: slice
 
 
 @dataclass(frozen=True)
@@ -98,7 +106,7 @@ class Spectrum:
         ax.set_ylabel(self._value_title())
         bottoms, tops = np.fmin.reduce(extents), np.fmax.reduce(extents)
         self._set_range(ax, np.concatenate([each.values for each in series]), bottoms, tops)
-        return Drawn(legend, edges, bottoms, tops)
+        return Drawn(legend, edges, tops, axis.inner)
 
     def draw_lower(self, ax: Axes) -> None:
         """a/b for yields and a − b for the rest; b's errors are the band."""
@@ -106,7 +114,7 @@ class Spectrum:
         points, band = lower_panel(*self.view.series(), ratio=ratio)
         _band(ax, band, edges, SECOND)
         ax.axhline(float(ratio), color=SECOND, linewidth=1.2 * _size())
-        low, high = self.look.ratio_range or _lower_range(points, band, ratio)
+        low, high = self.look.ratio_range or lower_range(points, band, ratio)
         centres = (edges[:-1] + edges[1:]) / 2
         finite = points._replace(values=np.where(np.isinf(points.values), np.nan, points.values))
         _points(ax, finite, edges, FIRST)
@@ -154,7 +162,7 @@ class Spectrum:
 
     def title_x(self, ax: Axes) -> None:
         """On the lowest panel."""
-        ax.set_xlabel(axis_title(self.view.axes[0], self.look.xlabel))
+        ax.set_xlabel(axis_title(self.view.axes[0]))
 
     def _shade(self, ax: Axes) -> list[tuple[Any, str]]:
         edges, whole = self.edges, self.view.axes[0].size
@@ -163,18 +171,16 @@ class Spectrum:
             ax.axvspan(
                 edges[start], edges[stop], color=SHADE, alpha=0.35, lw=0, zorder=0, gid="finding"
             )
-        return [(Patch(color=SHADE, alpha=0.35, linewidth=0), "finding")] * bool(spans)
+        return [(Patch(color=SHADE, alpha=0.35, linewidth=0), "range that differs")] * bool(spans)
 
     def _value_title(self) -> str:
         if self.look.ylabel is not None:
             return label(self.look.ylabel)
-        a, b = self.view.a, self.view.b
-        own = a.value_title or b.value_title
-        if self.per_width:
-            unit = quantity(self.view.axes[0], 0)[1] or "unit width"
-            return f"{label(own.split('/')[0].strip() or 'Events')} / {literal(unit)}"
-        defaults = {"profile": "Mean", "efficiency": "Efficiency", "measured": "Value"}
-        return label(own or defaults.get(a.kind, "Events"))
+        own = value_title(self.view)
+        if not self.per_width:
+            return label(own)
+        unit = quantity(self.view.axes[0], 0)[1] or "unit width"
+        return f"{label(own.split('/')[0].strip())} / {literal(unit)}"
 
     def _set_range(self, ax: Axes, values: Floats, bottoms: Floats, tops: Floats) -> None:
         positive = values[values > 0]
@@ -249,30 +255,9 @@ def _stack(
         yerr=False,
         flow="none",
     )
-    names = [part.name for part in side.components]
-    if len(set(names)) < len(names):  # the same histogram from several files
-        names = [part.origin or part.name for part in side.components]
+    names = component_names(side)
     legend = [
         (Patch(color=colour, linewidth=0), label(name or f"component {number}"))
         for number, (name, colour) in enumerate(zip(names, colours, strict=True), start=1)
     ]
     return legend, np.cumsum(layers[::-1], axis=0)
-
-
-def _lower_range(points: Series, band: Series, ratio: bool) -> tuple[float, float]:
-    """Wide enough for most bins; the wild ones get arrows."""
-    centre = float(ratio)
-    reach = np.abs(points.values - centre) + np.fmax(
-        np.fmax(points.below, points.above), band.above
-    )
-    reach = reach[np.isfinite(reach)]
-    if not ratio:
-        half = 1.1 * min(reach.max(), 4 * np.quantile(reach, 0.8)) if reach.size else 0.0
-        return (-half, half) if half > 0 else (-1.0, 1.0)
-    finite = points.values[np.isfinite(points.values)]
-    typical = float(np.median(finite)) if finite.size else 1.0
-    if typical > 1.8:
-        return 0.0, 2 * typical
-    half = 1.1 * min(reach.max(), 2 * np.quantile(reach, 0.8)) if reach.size else 1.0
-    half = float(np.clip(half, 1e-6, 1.2))
-    return max(1 - half, 0.0), 1 + half

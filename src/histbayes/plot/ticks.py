@@ -14,9 +14,9 @@ from histbayes.plot.labels import label
 _MOST_CATEGORIES = 40
 
 
-def axis_title(axis: Axis, given: str | None) -> str:
-    """The user's, or the histogram's own."""
-    return label(given if given is not None else axis.title or axis.name or "bin" * axis.indexed)
+def axis_title(axis: Axis) -> str:
+    """Ready to be drawn."""
+    return label(axis.title or axis.name or "bin" * axis.indexed)
 
 
 def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = True) -> None:

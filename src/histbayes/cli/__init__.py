@@ -1,0 +1,44 @@
+"""The `histbayes` command."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from histbayes._version import __version__
+from histbayes.cli.compare import compare
+from histbayes.cli.scan import scan
+from histbayes.comparison.words import printable
+from histbayes.errors import InputError
+
+
+class _Commands(click.Group):
+    """Exit status 1 means "differs" to a CI job, so no other failure may end in it."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # findings have ≤ and σ; not all terminals do
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"error: {printable(str(error))}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(130)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[compare, scan],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="histbayes")
+def main() -> None:
+    """Find out whether histograms agree.
+
+    Exit status: 0 all well; 1 something differs, is missing or cannot be compared; 2 a wrong call,
+    an unreadable file, or nothing to compare.
+    """

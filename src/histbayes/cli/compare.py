@@ -1,0 +1,103 @@
+"""`histbayes compare`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.text import Text
+
+from histbayes.cli import figures, shared
+from histbayes.cli.shared import OUTPUT
+from histbayes.comparison.words import printable
+from histbayes.errors import InputError
+from histbayes.files.job import Job, Operand
+from histbayes.files.results import FileComparison
+from histbayes.files.running import run
+from histbayes.report import terminal
+from histbayes.report.saving import WRITERS, check_outputs
+
+_REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"}
+
+
+@click.command(no_args_is_help=True)
+@click.argument("a")
+@click.argument("b", nargs=-1, required=True)
+@shared.shared_flags
+@click.option("--html", type=OUTPUT, help="Write a report that works offline.")
+@click.option("--junit", type=OUTPUT, help="Write JUnit XML.")
+@click.option("--markdown", type=OUTPUT, help="Write a pull-request comment.")
+@click.option("--plot", type=OUTPUT, help="Write the figure of one pair (.png, .pdf, .svg).")
+@click.option("--plots", type=OUTPUT, metavar="DIR", help="Write a figure for each that differs.")
+@click.option(
+    "--layout", type=click.Choice(["ratio", "paper"]), default="ratio", help="Of figures."
+)
+@click.option("--style", metavar="NAME", help="An mplhep style, such as CMS or ATLAS.")
+@click.option("--labels", type=(str, str), metavar="A B", help="The two names in the legend.")
+@click.option("--title", help="The figure's title.")
+@click.option("--xlabel", help="Such as 'm_{#tau#tau} [GeV]'.")
+@click.option("--ylabel", help="Such as Events.")
+@click.option("--logx", is_flag=True, help="A logarithmic x axis.")
+@click.option("--logy", is_flag=True, help="A logarithmic y axis, or colour scale.")
+@click.option(
+    "--per-width/--per-bin", "density", default=None, help="Draw yields per unit width, or not."
+)
+def compare(a: str, b: tuple[str, ...], **flags: Any) -> None:
+    """Compare A with B, or with the sum of several B.
+
+    Each is a file, a directory in it, or one histogram:
+
+    \b
+      histbayes compare reference.root new.root --html report.html
+      histbayes compare f.root:sr/data f.root:sr/ttbar f.root:sr/wjets --plot sr.png
+    """
+    operands = tuple(Operand.of(each) for each in (a, *b))
+    job = Job(operands, shared.settings_from(flags), drawings=flags["html"] is not None)
+    outputs = [flags[name] for name in (*_REPORTS, "plot") if flags[name] is not None]
+    inputs = [*(operand.location for operand in operands), flags["settings"] or ""]
+    check_outputs(outputs, inputs)
+    with job.opened() as opened:
+        single = opened.single
+    _check_figures(flags["plot"], flags["plots"], single)
+    look = figures.look_from(flags) if flags["plot"] or flags["plots"] else None
+
+    with shared.workers(flags) as executor, shared.progress_bar("Comparing") as progress:
+        results = run(job, executor, progress)
+    # Files come first: a reader that closes the pipe early must not cost the reports.
+    for name, suffix in _REPORTS.items():
+        if flags[name] is not None:
+            shared.write_report(flags[name], WRITERS[suffix](results))
+    if look and flags["plot"] and results.entries[0].model:
+        entry = results.entries[0]
+        folder = entry.path.removesuffix(entry.name).rstrip("/")
+        figures.save_plot(figures.plot_of(entry.comparison, look, folder), flags["plot"])
+    if look and flags["plots"]:
+        with shared.progress_bar("Drawing") as progress:
+            figures.save_differences(job, results, flags["plots"], look, progress)
+    _summarize(shared.console_for(outputs), results, single=single, verbose=flags["verbose"])
+    click.get_current_context().exit(results.exit_status)
+
+
+def _check_figures(plot: Path | None, plots: Path | None, single: bool) -> None:
+    if plot is not None and not single:
+        raise InputError("--plot draws one pair: name it as file.root:path, or use --plots DIR")
+    if plot is not None:
+        figures.check_format(plot)
+    if plots is not None:
+        check_outputs([plots / "figure.png"], [])
+
+
+def _summarize(console: Console, results: FileComparison, *, single: bool, verbose: bool) -> None:
+    entry = results.entries[0] if single else None
+    if entry is not None and entry.status == "incomparable":
+        click.echo(f"error: {printable(entry.reason)}", err=True)
+    elif entry is not None and entry.model and not results.options["require_identical"]:
+        result = entry.comparison
+        summary = Text(str(result))
+        summary.stylize(terminal.STYLES[result.verdict], 0, len(result.verdict))
+        more = [f"note: {printable(note)}" for note in results.notes]
+        more += [str(result.chi2()), str(result.ks())] if verbose else []
+        shared.show(console, [summary, *(Text(f"  {line}") for line in more)])
+    else:
+        size = {"width": console.width, "height": max(console.height - 1, 12)}
+        shared.show(console, terminal.as_lines(results, verbose=verbose, **size))

@@ -1,0 +1,69 @@
+"""Figures as files. Matplotlib is imported only when one is asked for."""
+
+import io
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from histbayes.comparison.compare import compare_binned
+from histbayes.comparison.result import Comparison
+from histbayes.errors import InputError
+from histbayes.files.job import Job
+from histbayes.files.reading import read_sides
+from histbayes.files.results import FileComparison
+from histbayes.files.running import Progress
+from histbayes.report.saving import check_outputs, figure_names, write
+
+if TYPE_CHECKING:
+    from histbayes.plot.figure import Plot
+    from histbayes.plot.look import Look
+
+_FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
+
+
+def check_format(target: Path) -> None:
+    """Before the work starts."""
+    if target.suffix[1:].lower() not in _FORMATS:
+        raise InputError(f"the figure's name {target} must end in one of .{', .'.join(_FORMATS)}")
+
+
+def look_from(flags: dict[str, Any]) -> "Look":
+    """The flags that are arguments of `Comparison.plot`."""
+    from histbayes.plot.look import Look, settings
+
+    settings(flags["style"], own_figure=True)  # a wrong style shows now
+    names = ("layout", "labels", "xlabel", "ylabel", "title", "logx", "logy", "density", "style")
+    return Look(**{name: flags[name] for name in names})
+
+
+def save_plot(plot: "Plot", target: Path, *, follow_link: bool = True) -> None:
+    """In the format that the name asks for."""
+    image = io.BytesIO()
+    plot.figure.savefig(image, format=target.suffix[1:].lower(), dpi=150)
+    write(target, image.getvalue(), follow_link=follow_link)
+
+
+def plot_of(result: Comparison, look: "Look", title: str) -> "Plot":
+    """`title` stands in if the user gave none."""
+    from histbayes.plot.figure import draw
+
+    return draw(
+        result, replace(look, title=title or None) if look.title is None else look, in_pyplot=False
+    )
+
+
+def save_differences(
+    job: Job, results: FileComparison, folder: Path, look: "Look", progress: Progress | None
+) -> None:
+    """A figure for each entry that differs."""
+    paths = [entry.path for entry in results.entries if entry.status == "different" and entry.model]
+    targets = {path: folder / name for path, name in figure_names(paths).items()}
+    check_outputs(targets.values(), [operand.location for operand in job.operands])
+    with job.opened() as opened:
+        for done, path in enumerate(paths, start=1):
+            treatment = job.settings.treatment(path)
+            result = compare_binned(*read_sides(opened, path, treatment), treatment.options)
+            # A link left in the folder is replaced, so that nothing is written outside it.
+            save_plot(plot_of(result, look, path), targets[path], follow_link=False)
+            if progress:
+                progress(done, len(paths))

@@ -1,0 +1,1 @@
+"""Whole files: pair their objects, apply the settings, compare, and decide."""

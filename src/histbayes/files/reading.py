@@ -1,0 +1,34 @@
+"""Read the two sides of one path, as its settings ask."""
+
+from histbayes.adapters.binned import Binned
+from histbayes.adapters.constructors import counts, measured, weighted
+from histbayes.adapters.contents import with_note
+from histbayes.adapters.reshaping import rebinned, restricted
+from histbayes.adapters.sources import read_item, summed
+from histbayes.files.job import Opened, Side
+from histbayes.files.settings import Treatment
+
+
+def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned, Binned]:
+    """b is the sum over those later files that have the path."""
+    first, *later = opened.sides
+    a = read_side([first], path, treatment)
+    b = read_side([side for side in later if path in side.items], path, treatment)
+    if lacking := [side.file.name for side in later if path not in side.items]:
+        b = with_note(b, f"absent from {', '.join(lacking)}, and taken to be empty there")
+    return a, b
+
+
+def read_side(sides: list[Side], path: str, treatment: Treatment) -> Binned:
+    """The sum over `sides`, which all have the path."""
+    limit = treatment.options.max_bins
+    parts = [part for side in sides for part in read_item(side.file, side.items[path], limit)]
+    if treatment.density or treatment.kind == "weighted":
+        binned = weighted(parts, density=treatment.density, max_bins=limit)
+    elif treatment.kind:
+        binned = (counts if treatment.kind == "counts" else measured)(parts, max_bins=limit)
+    else:
+        binned = summed(parts)
+    if treatment.range:
+        binned = restricted(binned, treatment.range)
+    return rebinned(binned, treatment.rebin) if treatment.rebin else binned

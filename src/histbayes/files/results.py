@@ -1,0 +1,102 @@
+"""The outcome for whole files."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from histbayes._version import __version__
+from histbayes.files.entry import STATUSES, Entry
+from histbayes.files.job import Job
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FileComparison(Mapping[str, Entry]):
+    """What `compare_files` returns: a mapping from path to `Entry`, worst first."""
+
+    files: tuple[str, ...]
+    entries: tuple[Entry, ...]
+    options: Mapping[str, Any]
+    """Laid out as in a settings file."""
+    notes: tuple[str, ...] = ()
+    version: str = __version__
+    _job: Job | None = field(default=None, repr=False)
+
+    @cached_property
+    def _by_path(self) -> dict[str, Entry]:
+        return {entry.path: entry for entry in self.entries}
+
+    def __getitem__(self, path: str) -> Entry:
+        return self._by_path[path]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_path)
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of entries of each status, worst first."""
+        found = Counter(entry.status for entry in self.entries)
+        return {status: found[status] for status in STATUSES}
+
+    @property
+    def failures(self) -> tuple[Entry, ...]:
+        """The entries that are different, incomparable or, unless that is ignored, missing."""
+        failing = {"different", "incomparable"}
+        failing |= set() if self.options.get("ignore_missing") else {"missing"}
+        return tuple(entry for entry in self.entries if entry.status in failing)
+
+    @property
+    def exit_status(self) -> int:
+        """As the command's: 0 if all is well, 1 if there are failures, 2 if nothing was compared."""
+        counts = self.counts
+        if not any(
+            counts[each] for each in ("different", "incomparable", "consistent", "identical")
+        ):
+            return 2
+        return int(bool(self.failures))
+
+    @property
+    def consistent(self) -> bool:
+        """True if something was compared and nothing failed."""
+        return self.exit_status == 0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON report."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "histbayes_version": self.version,
+            "files": list(self.files),
+            "options": dict(self.options),
+            "exit_status": self.exit_status,
+            "counts": self.counts,
+            "notes": list(self.notes),
+            "entries": [entry.to_dict() for entry in self.entries],
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a report, of the kind that the suffix names: .html, .json, .xml (JUnit) or .md."""
+        from histbayes.report.saving import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        from histbayes.report.terminal import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from histbayes.report.html import as_table
+
+        return as_table(self)
+
+
+def job_of(results: FileComparison) -> Job | None:
+    """What produced the results; None if they were loaded from a report."""
+    return results._job

@@ -1,0 +1,134 @@
+"""Many files, each against one reference."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from histbayes.errors import InputError
+from histbayes.files.entry import STATUSES
+from histbayes.files.job import Job, Operand
+from histbayes.files.parallel import chosen_executor, completed
+from histbayes.files.results import FORMAT_VERSION, FileComparison
+from histbayes.files.running import Location, Progress, run
+from histbayes.files.settings import Settings
+from histbayes.files.settings_file import load_settings
+
+if TYPE_CHECKING:
+    from histbayes.plot.figure import Plot
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scan(Mapping[str, FileComparison]):
+    """What `scan` returns: a mapping from each run's name to its results, in the order given."""
+
+    reference: str
+    runs: Mapping[str, FileComparison]
+    errors: Mapping[str, str]
+    """The runs that could not be read, and why."""
+
+    def __getitem__(self, name: str) -> FileComparison:
+        return self.runs[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.runs)
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    @property
+    def exit_status(self) -> int:
+        """The worst of the runs'; 2 if one could not be read."""
+        return 2 if self.errors else max(each.exit_status for each in self.runs.values())
+
+    @property
+    def paths(self) -> list[str]:
+        """Every path that is not skipped throughout; first those that fail in most runs."""
+        ranks: dict[str, tuple[int, int, float]] = {}
+        for results in self.runs.values():
+            failed = {entry.path for entry in results.failures}
+            for entry in results.entries:
+                if entry.status != "skipped":
+                    count, status, p = ranks.get(entry.path, (0, len(STATUSES), 1.0))
+                    ranks[entry.path] = (
+                        count - (entry.path in failed),
+                        min(status, STATUSES.index(entry.status)),
+                        p if entry.p_value is None else min(p, entry.p_value),
+                    )
+        return sorted(ranks, key=lambda path: (ranks[path], path))
+
+    def plot(self) -> "Plot":
+        """A heat map of runs against histograms."""
+        from histbayes.plot.heat_map import draw_heat_map
+
+        return draw_heat_map(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON report: each run's is as from `compare_files`."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "reference": self.reference,
+            "exit_status": self.exit_status,
+            "errors": dict(self.errors),
+            "runs": {name: results.to_dict() for name, results in self.runs.items()},
+        }
+
+    def __repr__(self) -> str:
+        from histbayes.report.scan_table import scan_text
+
+        return scan_text(self)
+
+
+def scan(
+    reference: Location,
+    runs: Iterable[Location],
+    *,
+    settings: Location | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Scan:
+    """Compare each of `runs` with `reference`. The arguments are those of `compare_files`.
+
+    Each run is decided on its own, so `alpha` is the false-alarm rate of one run.
+    """
+    given = [runs] if isinstance(runs, str) else list(runs)
+    with chosen_executor(jobs, executor) as chosen:
+        return run_scan(reference, given, load_settings(settings, options), chosen)
+
+
+def run_scan(
+    reference: Location,
+    runs: Iterable[Location],
+    settings: Settings,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Scan:
+    """One task a run."""
+    first = Operand.of(reference)
+    # A directory named on the reference is meant in the runs too.
+    operands = [each._replace(inside=each.inside or first.inside) for each in map(Operand.of, runs)]
+    tasks = [(Job((first, each), settings),) for each in dict.fromkeys(operands)]
+    if not tasks:
+        raise InputError("there are no runs to scan: give at least one file")
+    with Job((first,), settings).opened():  # a bad reference is one error, not one for each run
+        pass
+    done: dict[int, FileComparison | str] = {}
+    here = enumerate(_attempt(*task) for task in tasks)
+    for number, outcome in here if executor is None else completed(executor, _attempt, tasks):
+        done[number] = outcome
+        if progress:
+            progress(len(done), len(tasks))
+    outcomes = {str(task[0].operands[1]): done[number] for number, task in enumerate(tasks)}
+    return Scan(
+        str(first),
+        {name: each for name, each in outcomes.items() if isinstance(each, FileComparison)},
+        {name: each for name, each in outcomes.items() if isinstance(each, str)},
+    )
+
+
+def _attempt(job: Job) -> FileComparison | str:
+    try:
+        return run(job)
+    except InputError as error:
+        return str(error)

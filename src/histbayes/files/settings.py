@@ -1,0 +1,91 @@
+"""What to compare and how, for a whole file and for the paths that match a glob."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+from histbayes.comparison.options import Options
+
+OPTION_KEYS = tuple(each.name for each in fields(Options))
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """How one path is compared."""
+
+    options: Options = field(default_factory=Options)
+    kind: str | None = None
+    density: bool = False
+    rebin: tuple[int, ...] = ()
+    range: tuple[tuple[float, float], ...] = ()
+    skip: bool = False
+
+    def changed(self, values: Mapping[str, Any]) -> "Treatment":
+        """With some keys overridden."""
+        options = {key: value for key, value in values.items() if key in OPTION_KEYS}
+        # The two exclude each other, so the one set later replaces the other.
+        if options.get("normalize") is True:
+            options.setdefault("scale", 1.0)
+        if options.get("scale", 1) != 1:
+            options.setdefault("normalize", False)
+        rest = {key: value for key, value in values.items() if key not in OPTION_KEYS}
+        return replace(self, options=replace(self.options, **options), **rest)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`rules` apply in order, so a later one overrides an earlier."""
+
+    default: Treatment = field(default_factory=Treatment)
+    rules: tuple[tuple[str, Mapping[str, Any]], ...] = ()
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    ignore_missing: bool = False
+    require_identical: bool = False
+
+    def treatment(self, path: str) -> Treatment:
+        """For one path."""
+        treatment = self.default
+        for glob, values in self.rules:
+            if matches(path, glob):
+                treatment = treatment.changed(values)
+        wanted = not self.include or any(matches(path, glob) for glob in self.include)
+        if not wanted or any(matches(path, glob) for glob in self.exclude):
+            return replace(treatment, skip=True)
+        return treatment
+
+    def unused_globs(self, paths: list[str]) -> list[str]:
+        """Those that match nothing, and so are probably misspelt."""
+        globs = dict.fromkeys([*self.include, *self.exclude, *(glob for glob, _ in self.rules)])
+        return [glob for glob in globs if not any(matches(path, glob) for path in paths)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Laid out as in a settings file, for the record in reports."""
+        default = asdict(self.default)
+        plain: dict[str, Any] = _plain(
+            default.pop("options")
+            | {key: value for key, value in default.items() if value}
+            | {
+                "include": self.include,
+                "exclude": self.exclude,
+                "ignore_missing": self.ignore_missing,
+                "require_identical": self.require_identical,
+                "histograms": dict(self.rules),
+            }
+        )
+        return plain
+
+
+def matches(path: str, glob: str) -> bool:
+    """Against the whole path, or a directory on it. `*` also matches slashes."""
+    return path == glob or fnmatchcase(path, glob) or fnmatchcase(path, f"{glob.rstrip('/')}/*")
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON has it: lists, and null for an open end."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(each) for each in value]
+    return None if value in (float("inf"), float("-inf")) else value

@@ -1,0 +1,47 @@
+"""Open a JSON report again."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from histbayes.adapters.json_file import read_json
+from histbayes.errors import InputError
+from histbayes.files.entry import STATUSES, STORED_FIELDS, Entry
+from histbayes.files.results import FORMAT_VERSION, FileComparison
+from histbayes.files.scan import Scan
+
+
+def load_report(path: str | os.PathLike[str]) -> FileComparison | Scan:
+    """Read what `--json` wrote, with this release or an earlier one."""
+    document = read_json(Path(path), os.fspath(path))
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if version is None:
+        raise InputError(f"{path} is not a histbayes report: write one with --json")
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version!r}, but this histbayes reads {FORMAT_VERSION}: "
+            "upgrade it"
+        )
+    try:
+        if "runs" not in document:
+            return _results(document)
+        runs = {name: _results(each) for name, each in document["runs"].items()}
+        return Scan(document["reference"], runs, dict(document["errors"]))
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path} is a damaged report ({error!r}): write it again") from error
+
+
+def _results(document: dict[str, Any]) -> FileComparison:
+    entries = []
+    for stored in document["entries"]:
+        values = {name: stored[name] for name in STORED_FIELDS}
+        if values["status"] not in STATUSES:
+            raise ValueError(f"unknown status {values['status']!r}")
+        entries.append(Entry(**values | {key: tuple(values[key]) for key in ("findings", "notes")}))
+    return FileComparison(
+        tuple(document["files"]),
+        tuple(entries),
+        document["options"],
+        tuple(document["notes"]),
+        document["histbayes_version"],
+    )

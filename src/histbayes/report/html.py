@@ -1,0 +1,87 @@
+"""Whole files as one offline page, and as a table in a notebook."""
+
+import base64
+import hashlib
+import json
+from dataclasses import replace
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import jinja2
+
+from histbayes.comparison.words import p_text, printable
+from histbayes.files.entry import Entry, drawing_of
+from histbayes.files.results import FileComparison, job_of
+from histbayes.files.running import run
+from histbayes.report import overview
+
+_SCRIPTS = ("charts.js", "maps.js", "page.js")
+_NOTEBOOK_ROWS = 15
+
+
+@cache
+def _template(name: str) -> jinja2.Template:
+    loader = jinja2.PackageLoader("histbayes.report", "page")
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    ).get_template(name)
+
+
+def _asset(name: str) -> str:
+    return (resources.files("histbayes.report") / "page" / name).read_text(encoding="utf-8")
+
+
+def as_page(results: FileComparison) -> str:
+    """Entries are drawn in the browser, on demand, from numbers in the page."""
+    job = job_of(results)
+    if job is not None and not job.drawings:  # results do not carry what is seldom wanted
+        results = run(replace(job, drawings=True))
+    data = {"entries": [_row(entry, results) for entry in results.entries]}
+    script = "\n".join(map(_asset, _SCRIPTS))
+    return _template("report.html").render(
+        _heading(results),
+        options=printable(json.dumps(dict(results.options), ensure_ascii=False)),
+        version=results.version,
+        # With every "<" escaped, no name can close the script element that holds the data.
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        style=_asset("style.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def as_table(results: FileComparison) -> str:
+    """The worst entries."""
+    rows = [_row(entry, results) for entry in results.entries[:_NOTEBOOK_ROWS]]
+    return _template("table.html").render(
+        _heading(results), rows=rows, more=len(results) - len(rows)
+    )
+
+
+def _heading(results: FileComparison) -> dict[str, Any]:
+    return {
+        "headline": overview.headline(results),
+        "passed": results.consistent,
+        "files": overview.files_text(results),
+        "counts": overview.counts_shown(results),
+        "notes": [printable(note) for note in results.notes],
+    }
+
+
+def _row(entry: Entry, results: FileComparison) -> dict[str, Any]:
+    facts = [entry.classname, entry.model or ""]
+    if entry.p_value is not None and entry.status != "identical":
+        facts.append(f"taken alone, p {p_text(entry.p_value)}")
+    if entry.p_same is not None:
+        facts += [f"p(S|m,n) {p_text(entry.p_same)}", f"π_MAP = {entry.pi_map:.3g}"]
+    return {
+        "path": printable(entry.path),
+        "folders": printable(entry.path.removesuffix(entry.name)).split("/")[:-1],
+        "status": entry.status,
+        "size": overview.size_text(entry, results),
+        "reason": printable(entry.reason),
+        "details": overview.details(entry),
+        "facts": printable(" · ".join(filter(None, facts))),
+        "drawing": drawing_of(entry),
+    }

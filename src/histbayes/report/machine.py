@@ -1,0 +1,89 @@
+"""Reports for other programs: JSON, JUnit XML, and Markdown for a pull-request comment."""
+
+import json
+import re
+from xml.etree import ElementTree
+
+from histbayes.comparison.words import printable
+from histbayes.files.results import FileComparison
+from histbayes.files.scan import Scan
+from histbayes.report import overview
+
+_COMMENT_LENGTH = 50_000  # GitHub refuses comments beyond 65,536 characters
+_COMMENT_ROWS = 100
+
+
+def as_json(results: FileComparison | Scan) -> str:
+    """Strict JSON, in ASCII so that any name survives."""
+    return json.dumps(results.to_dict(), indent=1, allow_nan=False) + "\n"
+
+
+def as_junit(results: FileComparison) -> str:
+    """A test case for each path. What is incomparable is an error, and what differs a failure."""
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(root, "testsuite", name="histbayes")
+    failed = {entry.path for entry in results.failures}
+    for entry in results.entries:
+        case = ElementTree.SubElement(
+            suite, "testcase", classname="histbayes", name=printable(entry.path)
+        )
+        if entry.path in failed or entry.status in ("skipped", "missing", "added"):
+            tag = "error" if entry.status == "incomparable" else "failure"
+            outcome = ElementTree.SubElement(case, tag if entry.path in failed else "skipped")
+            outcome.set("message", printable(f"{entry.status}: {entry.reason}"))
+            outcome.text = "\n".join(
+                [overview.size_text(entry, results), *overview.details(entry)]
+            ).strip()
+    if results.exit_status == 2:
+        case = ElementTree.SubElement(
+            suite, "testcase", classname="histbayes", name="anything compared"
+        )
+        ElementTree.SubElement(case, "error", message=overview.NOTHING_COMPARED)
+    for name, tag in (
+        ("tests", "."),
+        ("failures", "failure"),
+        ("errors", "error"),
+        ("skipped", "skipped"),
+    ):
+        for element in (root, suite):
+            element.set(name, str(len(suite.findall(f"testcase/{tag}"))))
+    said = [overview.files_text(results), *map(printable, results.notes)]
+    ElementTree.SubElement(suite, "system-out").text = "\n".join(said)
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def as_markdown(results: FileComparison) -> str:
+    """The counts, and a table of as many of the worst entries as a comment has room for."""
+    counts = ", ".join(
+        f"{count:,} {status}" for status, count in overview.counts_shown(results).items()
+    )
+    lines = [
+        f"### histbayes: {overview.headline(results)}",
+        "",
+        _text(overview.files_text(results)),
+        "",
+        counts,
+        "",
+    ]
+    lines += [f"> {_text(note)}\n" for note in results.notes]
+    entries = overview.noteworthy(results)
+    lines += ["| Status | Path | Size | Finding |", "|---|---|---|---|"] * bool(entries)
+    length = sum(map(len, lines))
+    for shown, entry in enumerate(entries):
+        cells = (entry.status, entry.path, overview.size_text(entry, results), entry.reason)
+        row = f"| {' | '.join(map(_text, cells))} |"
+        length += len(row)
+        if shown == _COMMENT_ROWS or length > _COMMENT_LENGTH:
+            lines += ["", f"… and {len(entries) - shown:,} more."]
+            break
+        lines.append(row)
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def _text(text: str) -> str:
+    """Nothing in it can start markup, a link, a formula or a mention."""
+    text = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    text = re.sub(r"[\\`*\[\]|~$!]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+    # Hosts link these even when they are escaped, unless something invisible splits them.
+    return re.sub(r"@|#(?=\d)|:(?=//)|www(?=\.)", r"\g<0>&#8203;", text)

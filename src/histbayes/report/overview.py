@@ -1,0 +1,55 @@
+"""What every report on whole files says, worded once."""
+
+from histbayes.comparison.words import p_text, printable
+from histbayes.files.entry import Entry
+from histbayes.files.results import FileComparison
+
+NOTHING_COMPARED = "nothing was compared: no histogram is on both sides, or all are excluded"
+
+
+def headline(results: FileComparison) -> str:
+    """PASSED or FAILED, and on what grounds."""
+    if results.exit_status == 2:
+        return f"FAILED: {NOTHING_COMPARED}"
+    counts = results.counts
+    total = len(results) - counts["skipped"] - counts["added"]
+    strict = results.options.get("require_identical")
+    basis = "required to be identical" if strict else f"alpha = {results.options['alpha']:g}"
+    if results.consistent:
+        return f"PASSED: {total - counts['missing']:,} compared, none differs ({basis})"
+    return f"FAILED: {len(results.failures):,} of {total:,} ({basis})"
+
+
+def files_text(results: FileComparison) -> str:
+    """Which file is a, and which are b."""
+    return printable(f"a = {results.files[0]}, b = {' + '.join(results.files[1:])}")
+
+
+def counts_shown(results: FileComparison) -> dict[str, int]:
+    """The statuses that occur."""
+    return {status: count for status, count in results.counts.items() if count}
+
+
+def noteworthy(results: FileComparison) -> list[Entry]:
+    """The entries that a short report lists, worst first."""
+    listed = ("different", "incomparable", "missing", "added")
+    return [entry for entry in results.entries if entry.status in listed]
+
+
+def size_text(entry: Entry, results: FileComparison) -> str:
+    """The adjusted p-value and, where any change counts, the size of the change."""
+    parts = []
+    if entry.p_adjusted is not None and entry.status != "identical":
+        parts.append(f"p {p_text(entry.p_adjusted)}")
+    if entry.change and results.options.get("require_identical"):
+        parts.append(f"change {100 * entry.change:.3g}%")
+    return ", ".join(parts)
+
+
+def details(entry: Entry) -> list[str]:
+    """The reason, any further findings, and the notes."""
+    further = [each["text"] for each in entry.findings[1:] if entry.status == "different"]
+    lines = (
+        [entry.reason] * bool(entry.reason) + further + [f"note: {each}" for each in entry.notes]
+    )
+    return [printable(line) for line in lines]

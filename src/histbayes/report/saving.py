@@ -1,0 +1,90 @@
+"""Write outputs whole or not at all, and never over an input."""
+
+import hashlib
+import os
+import re
+import secrets
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from histbayes.errors import InputError
+from histbayes.files.results import FileComparison, job_of
+from histbayes.report.html import as_page
+from histbayes.report.machine import as_json, as_junit, as_markdown
+
+WRITERS: dict[str, Callable[[FileComparison], str]] = {
+    ".html": as_page,
+    ".json": as_json,
+    ".xml": as_junit,
+    ".md": as_markdown,
+}
+
+
+def save(results: FileComparison, path: str | os.PathLike[str]) -> None:
+    """See `FileComparison.save`."""
+    target, job = Path(path), job_of(results)
+    if target.suffix.lower() not in WRITERS:
+        raise InputError(f"the report's name {path} must end in one of {', '.join(WRITERS)}")
+    check_outputs([target], [operand.location for operand in job.operands] if job else [])
+    write(target, WRITERS[target.suffix.lower()](results).encode())
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
+    """Called before the work starts, so that none of it is lost to a slip in a name."""
+    read = [each for each in inputs if os.path.exists(each)]  # noqa: PTH110 - URLs are just False
+    seen = set()
+    for output in outputs:
+        try:
+            if output.is_dir():
+                raise InputError(f"the output {output} is a folder: give a file name")
+            if output.is_file() and (any(map(output.samefile, read)) or _is_root_file(output)):
+                raise InputError(
+                    f"the output {output} would overwrite an input or a ROOT file: give another name"
+                )
+            if output.resolve() in seen and not output.is_char_device():
+                raise InputError(f"two outputs are both named {output}: give each its own name")
+            seen.add(output.resolve())
+            if not next(each for each in output.absolute().parents if each.exists()).is_dir():
+                raise InputError(f"{output} cannot be written: a part of its path is not a folder")
+        except OSError as error:
+            raise InputError(f"{output} cannot be written: {error.strerror}") from None
+
+
+def _is_root_file(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(5) == b"root\0"
+
+
+def write(target: Path, content: bytes, *, follow_link: bool = True) -> None:
+    """Through a temporary file beside the target, so that a reader never sees half of it."""
+    try:
+        if follow_link and target.exists() and not target.is_file():
+            target.write_bytes(content)  # a pipe or /dev/stdout, which must not be replaced
+            return
+        final = target.resolve() if follow_link else target
+        final.parent.mkdir(parents=True, exist_ok=True)
+        temporary = final.with_name(f".histbayes-{secrets.token_hex(8)}")
+        try:
+            temporary.write_bytes(content)
+            temporary.replace(final)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{target} cannot be written: {error.strerror}") from None
+
+
+def figure_names(paths: Iterable[str]) -> dict[str, str]:
+    """A plain file name for each path: none leaves its folder, and no two collide."""
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    for path in sorted(paths):
+        stem = re.sub(r"[^A-Za-z0-9_+-]+", "_", path.replace("/", "__")).strip("_-")[:120]
+        if (
+            not stem
+            or stem.lower() in taken
+            or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.I)
+        ):
+            stem += "_" + hashlib.sha256(path.encode(errors="backslashreplace")).hexdigest()[:10]
+        taken.add(stem.lower())
+        names[path] = f"{stem}.png"
+    return names

@@ -1,0 +1,55 @@
+"""A scan as a table of runs against histograms."""
+
+from rich.text import Text
+
+from histbayes.comparison.words import printable, short_names
+from histbayes.files.scan import Scan
+from histbayes.report.overview import NOTHING_COMPARED
+from histbayes.report.terminal import STYLES
+
+_SIGNS = {
+    "different": "X",
+    "incomparable": "?",
+    "missing": "-",
+    "added": "+",
+    "consistent": ".",
+    "identical": "=",
+}
+_MOST = 12  # columns, and runs
+
+
+def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
+    """A row for each run, and a numbered column for each of the worst histograms."""
+    failing = {entry.path for results in scan.values() for entry in results.failures}
+    paths = scan.paths if verbose else scan.paths[: min(len(failing) or _MOST, _MOST)]
+    runs = list(zip(short_names(list(scan)), scan.values(), strict=True))
+    if not verbose and len(runs) > 2 * _MOST:
+        runs = [each for each in runs if not each[1].consistent][: 2 * _MOST]
+    wide, step = max((len(name) for name, _ in runs), default=3), len(str(len(paths))) + 1
+    numbers = "".join(f"{number:>{step}}" for number in range(1, len(paths) + 1))
+    lines = [Text(f"reference: {printable(scan.reference)}"), Text()]
+    lines.append(Text(f"{'run':<{wide}}  failures {numbers}", "bold"))
+    for name, results in runs:
+        row = Text(f"{name:<{wide}}  {len(results.failures):>8,} ")
+        for path in paths:
+            status = results[path].status if path in results else "skipped"
+            row.append(f"{_SIGNS.get(status, ''):>{step}}", STYLES[status])
+        lines.append(row + Text(f"  {NOTHING_COMPARED}" * (results.exit_status == 2), "red"))
+    if hidden := len(scan) - len(runs):
+        lines.append(Text(f"… and {hidden:,} more runs; --verbose lists all", "dim"))
+    lines += [Text(), *(Text(f"{n:>{step}} {printable(path)}") for n, path in enumerate(paths, 1))]
+    if hidden := len(scan.paths) - len(paths):
+        lines.append(Text(f"… and {hidden:,} more histograms; --verbose lists all", "dim"))
+    lines.append(Text("  ".join(f"{sign} {status}" for status, sign in _SIGNS.items()), "dim"))
+    notes = dict.fromkeys(note for results in scan.values() for note in results.notes)
+    lines += [Text(f"note: {printable(note)}", "yellow") for note in notes]
+    lines += [Text(f"unreadable: {printable(error)}", "red") for error in scan.errors.values()]
+    failed = sum(not results.consistent for results in scan.values()) + len(scan.errors)
+    total = len(scan) + len(scan.errors)
+    outcome = f"FAILED: {failed:,} of {total:,} runs" if failed else f"PASSED: all {total:,} runs"
+    return [*lines, Text(), Text(outcome, "bold red" if failed else "bold green")]
+
+
+def scan_text(scan: Scan) -> str:
+    """Without colours."""
+    return "\n".join(line.plain for line in scan_lines(scan, verbose=False))

@@ -1,0 +1,58 @@
+"""Whole files in a terminal: one screen, unless everything is asked for."""
+
+from rich.text import Text
+
+from histbayes.comparison.words import printable
+from histbayes.files.results import FileComparison
+from histbayes.report import overview
+
+STYLES = {
+    "different": "bold red",
+    "incomparable": "magenta",
+    "missing": "yellow",
+    "added": "cyan",
+    "consistent": "green",
+    "identical": "blue",
+    "skipped": "dim",
+}
+
+
+def as_lines(
+    results: FileComparison, *, verbose: bool, width: int = 80, height: int = 24
+) -> list[Text]:
+    """Built from `Text`, never from markup, so that no name in a file can style the output."""
+    counts = overview.counts_shown(results).items()
+    head = [
+        Text(overview.files_text(results)),
+        *(Text(f"note: {printable(note)}", "yellow") for note in results.notes),
+        Text(", ").join(Text(f"{count:,} {status}", STYLES[status]) for status, count in counts),
+    ]
+    last = Text(overview.headline(results), "bold green" if results.consistent else "bold red")
+
+    def rows(lines: list[Text]) -> int:
+        return sum(max(1, -(-line.cell_len // width)) for line in lines)
+
+    entries = results.entries if verbose else overview.noteworthy(results)
+    body: list[Text] = []
+    room = height - rows([*head, last]) - 4  # two blank lines, the count of the rest, the prompt
+    for shown, entry in enumerate(entries):
+        size = overview.size_text(entry, results)
+        line = Text.assemble((f"{entry.status:<13}", STYLES[entry.status]), printable(entry.path))
+        details = overview.details(entry) if verbose else [printable(entry.reason)]
+        if not verbose and entry.status in ("missing", "added"):
+            details = []
+        lines = [
+            line + Text(f"  {size}" * bool(size), "dim"),
+            *(Text(f"    {each}") for each in details),
+        ]
+        room -= rows(lines)
+        if not verbose and room < 0 and shown:
+            body.append(Text(f"… and {len(entries) - shown:,} more; --verbose lists all", "dim"))
+            break
+        body += lines
+    return [*head, *([Text(), *body, Text()] if body else []), last]
+
+
+def as_text(results: FileComparison) -> str:
+    """Without colours."""
+    return "\n".join(line.plain for line in as_lines(results, verbose=False, width=120, height=40))

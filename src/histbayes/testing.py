@@ -1,0 +1,29 @@
+"""Comparisons as assertions, for pytest and the like."""
+
+import os
+from typing import Any
+
+from histbayes.comparison.compare import compare
+from histbayes.comparison.result import Comparison
+from histbayes.files.results import FileComparison
+from histbayes.files.running import compare_files
+
+__all__ = ["assert_consistent"]
+
+
+def assert_consistent(a: Any, b: Any, **options: Any) -> Comparison | FileComparison:
+    """Raise `AssertionError`, saying what differs, unless `a` and `b` agree.
+
+    Given names, of files, directories or histograms in them, it is `compare_files` and fails where
+    the command would. Given anything else, it is `compare`. It takes their options and returns
+    their result.
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    named = all(
+        isinstance(each, str | os.PathLike)
+        for each in (a, *(b if isinstance(b, list | tuple) else [b]))
+    )
+    result = compare_files(a, b, **options) if named else compare(a, b, **options)
+    if not result.consistent:
+        raise AssertionError(str(result))
+    return result
