@@ -218,4 +218,5 @@ def _mismatch(a: Binned, b: Binned, cause: str, way_out: str) -> InputError:
     names = [
         repr(side.name) if side.name else word for side, word in ((a, "one"), (b, "the other"))
     ]
+    names = ["a", "b"] if a.name == b.name else names
     return InputError(f"{cause}: {names[0]} has {one}, and {names[1]} has {two}; {way_out}")

@@ -55,6 +55,7 @@ def stored_means(
     """A profile from each bin's mean, variance of its entries, Σw and Σw²."""
     filled = (sums != 0) & (squares != 0)
     entries = np.divide(sums * sums, squares, out=np.zeros_like(sums), where=filled)
+    spread = np.where(entries > 1 + 1e-9, spread, 0)  # for one entry, some writers store NaN
     variances = np.divide(np.maximum(spread, 0), entries, out=np.zeros_like(sums), where=filled)
     return Binned("profile", axes, np.where(filled, mean, 0), variances, entries, sums, **about)
 
@@ -112,5 +113,6 @@ def unknown_errors(binned: Binned) -> InputError:
     return InputError(
         f"{binned.called} has contents that are not counts{example} and no variances, so its errors "
         "are unknown. Fill it with Weight storage (Sumw2 in ROOT), or state them with "
-        "weighted(h, variances=…) or measured(h, errors=…); counts(h) takes it as Poisson counts"
+        "weighted(h, variances=…) or measured(h, errors=…); counts(h), or kind = 'counts' in a "
+        "settings file, takes it as Poisson counts"
     )

@@ -16,6 +16,7 @@ from histbayes.adapters.contents import is_whole, owned, stored_means, stored_yi
 from histbayes.adapters.filling import edges_around, fill
 from histbayes.adapters.limits import check_bins
 from histbayes.adapters.merging import summed_alike
+from histbayes.adapters.root_bytes import PlainModel
 from histbayes.adapters.wording import bins_text
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
@@ -60,7 +61,7 @@ def read(model: Any, max_bins: int) -> Binned:
     """A TH1, TH2, TH3, any TProfile, or a TEfficiency."""
     if model.classname == "TEfficiency":
         return _efficiency(model, max_bins)
-    if not isinstance(model, uproot.behaviors.TH1.Histogram) or "Poly" in model.classname:
+    if not isinstance(model, uproot.behaviors.TH1.Histogram | PlainModel) or "Poly" in model.classname:
         raise unsupported(model.classname, name_of(model))
     axes, about = _frame(model, max_bins)
     is_profile = model.classname.startswith("TProfile")
@@ -122,6 +123,8 @@ def _cells(array: Any, axes: tuple[Axis, ...]) -> Floats | None:
 
 
 def _contents(model: Any) -> Any:
+    if isinstance(model, PlainModel):
+        return model.member("fArray")
     while not (arrays := model.base(uproot.models.TArray.Model_TArray)):
         model = model.bases[0]
     return np.asarray(arrays[0])

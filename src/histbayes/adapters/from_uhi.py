@@ -81,7 +81,7 @@ def read_plottable(histogram: Any, max_bins: int) -> Binned:
 
 def _biased(sample_variance: Floats, entries: Floats) -> Floats:
     """Divided by n, as in ROOT, instead of by n − 1."""
-    return np.where(entries > 1 + 1e-9, sample_variance * (1 - 1 / entries), 0.0)
+    return sample_variance * (1 - 1 / entries)
 
 
 def _about(histogram: Any, max_bins: int) -> dict[str, Any]:

@@ -46,6 +46,8 @@ ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", "vec": "\u20d7",
 
 def plain_text(label: str) -> str:
     """``p_{T}^{#mu}`` as ``p_T^μ``. What is not markup stays as it is."""
+    if not any(sign in label for sign in "#$\\{"):
+        return label
     if label.count("$") >= 2:
         label = label.replace("$", "").replace("\\,", " ").replace("\\ ", " ")
     label = re.sub(rf"[#\\]({NAMES})", lambda match: SYMBOLS[match[1]], label)

@@ -1,6 +1,5 @@
 """Open and walk a ROOT file. The only module that touches uproot's private attributes."""
 
-import struct
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,6 +9,7 @@ import uproot
 
 from histbayes.adapters.from_root import is_histogram_class, name_of, unsupported
 from histbayes.adapters.limits import MAX_DEPTH, check_bins, check_depth
+from histbayes.adapters.root_bytes import declared_bins, plain_histogram
 from histbayes.adapters.stored import HistogramFile, Item, one_line
 from histbayes.errors import InputError
 
@@ -111,7 +111,10 @@ class RootFile(HistogramFile):
     def _load(self, key: Any, path: str) -> Any:
         if key.fClassName.startswith(("THn", "TH2Poly", "TProfile2Poly")):
             raise unsupported(key.fClassName, path)
-        return self._reading(key, path, key.get)
+        plain = None
+        if key.fClassName.startswith(("TH1", "TH2", "TH3")):
+            plain = plain_histogram(key.fClassName, self._stored_bytes(key, path))
+        return plain or self._reading(key, path, key.get)
 
     def _stored_bytes(self, key: Any, path: str) -> bytes:
         def read() -> bytes:
@@ -197,19 +200,7 @@ def _bins_in(key: Any) -> int:
     else:
         stop = start + min(key.fObjlen, 1 << 16)
         data = key.file.chunk(start, stop).get(start, stop, key.data_cursor, {})
-
-    def after(at: int) -> int:
-        return at + 4 + (int(struct.unpack_from(">I", data, at)[0]) & 0x3FFFFFFF)
-
-    # A header for each class down to TH1, TH1's four bases, fNcells, and then the three axes.
-    at = 6 * (2 + classname.startswith("TProfile") + ("2" in classname or "3" in classname))
-    at, bins = after(after(after(after(at)))) + 4, 1
-    for _ in range(3):
-        bins *= int(struct.unpack_from(">i", data, after(after(at + 6)))[0])
-        if after(at) + 4096 > len(data):  # so many variable edges that they fill the block
-            break
-        at = after(at)
-    return bins
+    return declared_bins(classname, bytes(data))
 
 
 def _on_the_way(path: str, towards: str) -> bool:

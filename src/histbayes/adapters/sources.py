@@ -16,6 +16,7 @@ from histbayes.adapters import from_arrays, from_pyroot, from_root, from_uhi, lo
 from histbayes.adapters.binned import Binned
 from histbayes.adapters.contents import checked, unknown_errors
 from histbayes.adapters.limits import check_bins, check_depth
+from histbayes.adapters.root_bytes import PlainModel
 from histbayes.adapters.stacking import stacked
 from histbayes.adapters.stored import HistogramFile, Item
 
@@ -45,7 +46,7 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
         raise from_root.unsupported("TDirectory", "/".join(source.path) or source.file_path)
     if from_pyroot.is_pyroot(source):
         source = from_pyroot.to_uproot(source, max_bins)
-    if isinstance(source, uproot.Model):
+    if isinstance(source, uproot.Model | PlainModel):
         if source.classname != "THStack":
             return [from_root.read(source, max_bins)]
         source = root_file.members(source)

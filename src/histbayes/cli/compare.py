@@ -56,9 +56,7 @@ def compare(a: str, b: tuple[str, ...], **flags: Any) -> None:
     outputs = [flags[name] for name in (*_REPORTS, "plot") if flags[name] is not None]
     inputs = [*(operand.location for operand in operands), flags["settings"] or ""]
     check_outputs(outputs, inputs)
-    with job.opened() as opened:
-        single = opened.single
-    _check_figures(flags["plot"], flags["plots"], single)
+    _check_figures(job, flags["plot"], flags["plots"])
     look = figures.look_from(flags) if flags["plot"] or flags["plots"] else None
 
     with shared.workers(flags) as executor, shared.progress_bar("Comparing") as progress:
@@ -74,15 +72,16 @@ def compare(a: str, b: tuple[str, ...], **flags: Any) -> None:
     if look and flags["plots"]:
         with shared.progress_bar("Drawing") as progress:
             figures.save_differences(job, results, flags["plots"], look, progress)
+    single = len(results) == 1 and job.names_one_pair()
     _summarize(shared.console_for(outputs), results, single=single, verbose=flags["verbose"])
     click.get_current_context().exit(results.exit_status)
 
 
-def _check_figures(plot: Path | None, plots: Path | None, single: bool) -> None:
-    if plot is not None and not single:
-        raise InputError("--plot draws one pair: name it as file.root:path, or use --plots DIR")
+def _check_figures(job: Job, plot: Path | None, plots: Path | None) -> None:
     if plot is not None:
         figures.check_format(plot)
+        if not job.names_one_pair():
+            raise InputError("--plot draws one pair: name it as file.root:path, or use --plots DIR")
     if plots is not None:
         check_outputs([plots / "figure.png"], [])
 

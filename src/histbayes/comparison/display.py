@@ -142,15 +142,15 @@ def lower_range(points: Series, band: Series, ratio: bool) -> tuple[float, float
     reach = np.abs(points.values - centre) + np.fmax(
         np.fmax(points.below, points.above), band.above
     )
-    reach = reach[np.isfinite(reach)]
+    reach = np.sort(reach[np.isfinite(reach)])
     if not ratio:
-        half = 1.1 * min(reach.max(), 4 * np.quantile(reach, 0.8)) if reach.size else 0.0
+        half = 1.1 * min(reach.max(), 4 * reach[reach.size * 8 // 10]) if reach.size else 0.0
         return (-half, half) if half > 0 else (-1.0, 1.0)
     finite = points.values[np.isfinite(points.values)]
     typical = float(np.median(finite)) if finite.size else 1.0
     if typical > 1.8:
         return 0.0, 2 * typical
-    half = 1.1 * min(reach.max(), 2 * np.quantile(reach, 0.7)) if reach.size else 1.0
+    half = 1.1 * min(reach.max(), 2 * reach[reach.size * 7 // 10]) if reach.size else 1.0
     half = float(np.clip(half, 1e-6, 1.2))
     return max(1 - half, 0.0), 1 + half
 

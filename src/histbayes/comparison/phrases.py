@@ -57,13 +57,6 @@ def local(model: Model, box: Box, score: float) -> Finding:
     inside = np.zeros_like(pair.compared)
     inside[where] = pair.compared[where]
     place = box_text(pair.axes, box)
-    empty = [not (filled_bins(side) & inside).any() for side in (pair.a, pair.b)]
-    a, b = contents(model, inside)
-    if empty[0] or empty[1]:
-        bare, other, held = ("a", "b", b) if empty[0] else ("b", "a", a)
-        text = f"{bare} is empty in {place}, where {other} has {number(held)}"
-    else:
-        text = f"b is {_change(a, b, pair.a.is_yield)} in {place} ({against(b, a)})"
     flows = [
         name
         for axis, (start, stop) in zip(pair.axes, box, strict=True)
@@ -73,6 +66,15 @@ def local(model: Model, box: Box, score: float) -> Finding:
         )
         if out
     ]
+    if flows and len(box) == 1:  # the text starts with its name already
+        place = place.partition("(")[2].removesuffix(")") or "it"
+    empty = [not (filled_bins(side) & inside).any() for side in (pair.a, pair.b)]
+    a, b = contents(model, inside)
+    if empty[0] or empty[1]:
+        bare, other, held = ("a", "b", b) if empty[0] else ("b", "a", a)
+        text = f"{bare} is empty in {place}, where {other} has {number(held)}"
+    else:
+        text = f"b is {_change(a, b, pair.a.is_yield)} in {place} ({against(b, a)})"
     return Finding(
         "flow" if flows else "local",
         f"{flows[0]} differs: {text}" if flows else text,

@@ -165,7 +165,8 @@ def probability_distinct(posterior: Posterior) -> Floats:
     # One smooth function of ln B serves all bins, so many bins read it from a table.
     many = log_factors.size > 8000
     points = np.linspace(-60, 20, 8001) if many else log_factors
-    exact = np.minimum(special.expit(-(points[:, None] + nodes)) @ masses, 1.0)
+    odds, factors = (np.exp(np.clip(each, -300, 300)) for each in (nodes, points))
+    exact = np.minimum(1 / (1 + np.outer(factors, odds)) @ masses, 1.0)
     return np.interp(log_factors, points, exact) if many else exact
 
 

@@ -64,6 +64,11 @@ class Job:
     drawings: bool = False
     """Whether entries should bring the numbers for the HTML report."""
 
+    def names_one_pair(self) -> bool:
+        """Whether the operands are histograms, rather than files or directories."""
+        with self.opened() as opened:
+            return opened.single
+
     @contextmanager
     def opened(self) -> Iterator[Opened]:
         """Raise `InputError` for a file that cannot be read, or a path that is not in it."""

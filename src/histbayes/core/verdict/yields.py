@@ -13,6 +13,9 @@ from histbayes.core.verdict.scores import LARGEST_SCORE, binomial_score
 
 _FINEST = 1e-9  # a side counts as at most a billion times as precise as the other
 _DOUBT = 5.0  # toys with widely spread weights need up to 4 to keep the scatter's mean below zero
+# In real files a few per cent of entries come twice, such as duplicate tracks. In a sparse map those
+# pairs would be all the scatter that there is.
+_DUPLICATES = 0.06
 
 
 class Sample(NamedTuple):
@@ -141,6 +144,7 @@ class YieldField:
             difference -= pooled * (precision @ difference / information)
             squares += precision * pooled / information
         squares += np.minimum(np.abs(difference) / np.sqrt(variance), LARGEST_SCORE) ** 2
+        doubt += _DUPLICATES / (1 + events * events)
         pairs = np.maximum(1 - (1 - lean) / (4 * events), 0.1)
         return Excess(squares, events, lean / events, pairs, doubt)
 
