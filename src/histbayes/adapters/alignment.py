@@ -51,7 +51,7 @@ def pair_up(a: Binned, b: Binned, *, flow: bool) -> Pair:
                     )
 
     broken = [_not_finite(side) for side in (a, b)]
-    if broken[0].any() or broken[1].any():
+    if np.count_nonzero(broken[0] | broken[1]):
         for letter, side, own, other in (("a", a, *broken), ("b", b, *broken[::-1])):
             if (lone := own & ~other & compared).any():
                 raise InputError(
@@ -118,6 +118,9 @@ def on_common_axes(a: Binned, b: Binned) -> Aligned:
 
     shared_flow = []
     for position, (one, two) in enumerate(zip(a.axes, b.axes, strict=True)):
+        if one.is_like(two):
+            shared_flow.append((one.underflow, one.overflow))
+            continue
         found = match(one, two, (_filled(a, position), _filled(b, position)))
         if found is None:
             raise _mismatch(a, b, "the axes do not match", "rebin or refill them to share edges")

@@ -39,6 +39,11 @@ class Axis:
         """Selects the bins that are not flow bins."""
         return slice(int(self.underflow), self.underflow + self.size)
 
+    def is_like(self, other: "Axis") -> bool:
+        """Whether the two are the same in every respect."""
+        mine, theirs = ({**vars(axis), "edges": axis.edges.tobytes()} for axis in (self, other))
+        return mine == theirs
+
 
 @dataclass(frozen=True, eq=False)
 class Events:

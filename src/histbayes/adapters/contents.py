@@ -16,8 +16,7 @@ from histbayes.errors import InputError
 def owned(array: Any) -> Floats:
     """A float64 copy in which infinities are NaN."""
     out = np.array(array, dtype=np.float64, order="C")
-    if out.size and not -np.inf < out.min() <= out.max() < np.inf:
-        out[~np.isfinite(out)] = np.nan
+    out[np.isinf(out)] = np.nan
     return out
 
 
@@ -25,7 +24,7 @@ def is_whole(values: Floats) -> bool:
     """Whether these could be counts, up to rounding. NaN bins are passed over."""
     # Relative, or a histogram of tiny cross sections would pass for an empty one.
     off = np.abs(values - np.rint(values)) > np.minimum(1e-6 * values, 0.02)
-    return not off.any() and not (values > 2.0**53).any()
+    return not np.count_nonzero(off | (values > 2.0**53))
 
 
 def stored_yields(
@@ -37,7 +36,7 @@ def stored_yields(
             values = np.rint(values)
             return Binned("counts", axes, values, values, **about)
         return Binned("unknown", axes, values, values * 0, **about)
-    poisson = not (np.abs(variances - values) > 1e-6 * np.abs(values)).any()
+    poisson = not np.count_nonzero(np.abs(variances - values) > 1e-6 * np.abs(values))
     if poisson and is_whole(values):
         values = np.where(np.isnan(variances), np.nan, np.rint(values))
         return Binned("counts", axes, values, values, **about)
@@ -72,7 +71,7 @@ def checked(binned: Binned) -> Binned:
         (binned.values, np.abs(binned.values) > LARGEST_CONTENT, "a content too large to square"),
         (binned.variances, binned.variances > LARGEST_CONTENT**2, "a variance too large to use"),
     ):
-        if bad.any():
+        if np.count_nonzero(bad):
             raise InputError(
                 f"{binned.called} has {what} ({array[bad][0]:g}) in "
                 f"{first_bin_text(binned.axes, bad)}: correct it, or give the histogram other units"
@@ -88,7 +87,7 @@ def _with_missing_variances(binned: Binned) -> Binned:
         )
         binned = with_note(binned, note)
     lacking = (np.abs(values) > 0) & (variances == 0)
-    if not lacking.any():
+    if not np.count_nonzero(lacking):
         return binned
     if (variances > 0).any():
         weight = mean_weight(np.nan_to_num(np.abs(values)), np.nan_to_num(variances))

@@ -61,7 +61,10 @@ def read(model: Any, max_bins: int) -> Binned:
     """A TH1, TH2, TH3, any TProfile, or a TEfficiency."""
     if model.classname == "TEfficiency":
         return _efficiency(model, max_bins)
-    if not isinstance(model, uproot.behaviors.TH1.Histogram | PlainModel) or "Poly" in model.classname:
+    if (
+        not isinstance(model, uproot.behaviors.TH1.Histogram | PlainModel)
+        or "Poly" in model.classname
+    ):
         raise unsupported(model.classname, name_of(model))
     axes, about = _frame(model, max_bins)
     is_profile = model.classname.startswith("TProfile")

@@ -24,14 +24,18 @@ def read_boost(histogram: Any, max_bins: int) -> Binned:
     """A `boost_histogram.Histogram` or `hist.Hist`."""
     about = _about(histogram, max_bins)
     axes = tuple(
-        _axis(axis, isinstance(axis, _CATEGORIES), axis.traits.underflow, axis.traits.overflow)
+        _axis(
+            axis, isinstance(axis, _CATEGORIES), (traits := axis.traits).underflow, traits.overflow
+        )
         for axis in histogram.axes
     )
-    view, storage = histogram.view(flow=True), histogram.storage_type
-    if issubclass(storage, bh.storage.Weight):
-        return stored_yields(axes, owned(view.value), owned(view.variance), **about)
-    if issubclass(storage, bh.storage.Mean | bh.storage.WeightedMean):
-        weighted = issubclass(storage, bh.storage.WeightedMean)
+    view = histogram.view(flow=True)
+    fields = view.dtype.names or ()  # much quicker to ask than `storage_type`
+    if fields == ("value", "variance"):
+        cells = np.asarray(view)
+        return stored_yields(axes, owned(cells["value"]), owned(cells["variance"]), **about)
+    if fields:
+        weighted = "sum_of_weights" in fields
         sums = owned(view.sum_of_weights if weighted else view.count)
         squares = owned(view.sum_of_weights_squared) if weighted else sums
         with np.errstate(all="ignore"):  # one entry has no variance
@@ -39,7 +43,7 @@ def read_boost(histogram: Any, max_bins: int) -> Binned:
         return stored_means(axes, owned(view.value), spread, sums, squares, **about)
     if np.ndim(view) != len(axes):
         raise InputError(
-            f"{storage.__name__} storage holds several histograms at once: pass one of them, such "
+            f"{histogram.storage_type.__name__} storage holds several histograms at once: pass one of them, such "
             "as weighted(h.values()[0], variances=…)"
         )
     # These storages repeat their values as variances, whatever the values are.

@@ -86,7 +86,7 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     pulls[judged.field.used] = 0 - judged.search.pulls
     verdict: Verdict = "different" if judged.p_value < options.alpha else "consistent"
     if verdict == "consistent":
-        if not np.any(filled_bins(pair.a) & filled_bins(pair.b) & pair.compared):
+        if not np.count_nonzero(filled_bins(pair.a) & filled_bins(pair.b) & pair.compared):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")
@@ -94,7 +94,7 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
 
 
 def _require_errors(pair: Pair, options: Options) -> None:
-    exact = not any(np.any(side.variances, where=pair.compared) for side in (pair.a, pair.b))
+    exact = not any(np.count_nonzero(side.variances[pair.compared]) for side in (pair.a, pair.b))
     lenient = pair.a.kind == "measured" and options.tolerance
     if exact and pair.a.kind in ("weighted", "counts", "measured") and not lenient:
         raise InputError(

@@ -63,7 +63,7 @@ def is_identical(pair: Pair, options: Options) -> bool:
     arrays = [(a.values, b.values), (a.variances, b.variances)]
     if a.sum_of_weights is not None and b.sum_of_weights is not None:
         arrays.append((a.sum_of_weights, b.sum_of_weights))
-    if any(np.any((one != two) & pair.compared) for one, two in arrays):
+    if any(np.count_nonzero((one != two) & pair.compared) for one, two in arrays):
         return False
     return options.scale == 1 or not scale_applies(pair) or not a.values[pair.compared].any()
 

@@ -57,7 +57,11 @@ def _flag(name: str, value: object) -> bool:
 
 
 def _number(name: str, value: object, low: float, high: float, expected: str) -> float:
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    number = (
+        float(value)
+        if isinstance(value, float | int | Real) and not isinstance(value, bool)
+        else math.nan
+    )
     if not low <= number <= high:
         raise InputError(f"{name} must be {expected}, not {value!r}")
     return number

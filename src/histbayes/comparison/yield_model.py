@@ -1,6 +1,7 @@
 """The paper's three cases: counts and sums of weights."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import numpy as np
 from histbayes.adapters.binned import Binned, Pair
 from histbayes.comparison.models import Prepared
 from histbayes.comparison.options import Options
-from histbayes.core.arrays import Bools, Floats
+from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.evidence import Evidence, yield_evidence
 from histbayes.core.likelihoods import Yields
 from histbayes.core.verdict.yields import Sample, YieldField
@@ -94,7 +95,7 @@ class YieldModel:
         """See `Model`. Densities are per unit of each side's own contents."""
         unit = self._unit
         weights = self._weights(
-            [mean_weight(side.values, side.variances, side.entries) for side in self._sides],
+            lambda side: mean_weight(side.values, side.variances, side.entries),
             self.scale,
         )
         sides, log_units = [], 0.0
@@ -116,19 +117,13 @@ class YieldModel:
             normalize = min(totals) > 0 and 1e-100 < totals[0] / totals[1] < 1e100
             scale = totals[0] / totals[1] if normalize else scale
         ordered = self.pair.axes[-1].labels is None
-        steady = [
-            np.ones(used.shape)
-            if side.kind == "counts"
-            else steady_weight(side.values * used, side.variances * used, ordered)
-            for side in self._sides
-        ]
+        weights = self._weights(
+            lambda side: steady_weight(side.values * used, side.variances * used, ordered), scale
+        )
         a, b = (
             Sample(side.values * used * factor, side.variances * used * factor * factor, weight)
             for side, weight, factor in zip(
-                self._sides,
-                self._weights(steady, scale),
-                (1 / self._unit, scale / self._unit),
-                strict=True,
+                self._sides, weights, (1 / self._unit, scale / self._unit), strict=True
             )
         )
         field = YieldField.of(a, b, used, normalized=normalize, tolerance=self.options.tolerance)
@@ -141,39 +136,37 @@ class YieldModel:
         return self.pair.a, self.pair.b
 
     def _totals(self, where: Bools) -> tuple[float, float]:
-        return float(self.pair.a.values.sum(where=where)), float(
-            self.pair.b.values.sum(where=where)
-        )
+        return float(self.pair.a.values[where].sum()), float(self.pair.b.values[where].sum())
 
     @cached_property
     def _unit(self) -> float:
         """A power of two near the largest number, so that nothing depends on the user's units."""
         largest = max(
-            factor * float(size)
+            factor * math.sqrt(((side.values * side.values + side.variances) * self.used).max())
             for side, factor in zip(self._sides, (1.0, self.scale), strict=True)
-            for size in (
-                np.abs(side.values).max(where=self.used, initial=0),
-                np.sqrt(side.variances.max(where=self.used, initial=0)),
-            )
         )
         return math.ldexp(1.0, max(math.frexp(largest)[1], -600))
 
     def _weight_unseen(self, side: Binned, filled: Bools) -> bool:
-        other = self.pair.b if side is self.pair.a else self.pair.a
-        if filled.any() or not self.used.any() or (side.kind == "counts" and side.stated):
+        if (
+            np.count_nonzero(filled)
+            or not self.used.any()
+            or (side.kind == "counts" and side.stated)
+        ):
             return False
-        return "weighted" in (side.kind, other.kind)
+        return self.name != "data-data"
 
-    def _weights(self, own: list[Floats], scale: float) -> list[Floats]:
+    def _weights(self, own: Callable[[Binned], Floats], scale: float) -> list[Floats]:
         """Mean weights in the common unit, with those that a side cannot give filled in."""
         weights = [
-            (np.ones(weight.shape) if side.kind == "counts" else weight) * (factor / self._unit)
-            for side, weight, factor in zip(self._sides, own, (1.0, scale), strict=True)
+            (np.ones(self.used.shape) if side.kind == "counts" else own(side))
+            * (factor / self._unit)
+            for side, factor in zip(self._sides, (1.0, scale), strict=True)
         ]
         for index, side in enumerate(self._sides):
             other = weights[1 - index]
             if self._weight_unseen(side, self._filled[index]):
                 weights[index] = other
-            elif not weights[index].any():
+            elif not weights[index].flat[0]:  # with one variance anywhere, all bins have a weight
                 weights[index] = other * _EXACT
-        return [np.clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
+        return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]

@@ -9,10 +9,15 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.intp]
 
-BLOCK = 16_384
+BLOCK = 8192
 """Bins handled at a time: temporaries then stay in the cache, and memory stays flat."""
 
 
 def blocks(size: int) -> list[slice]:
     """Cut `size` items into runs of at most `BLOCK`."""
     return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
+
+
+def clip(values: Floats, low: float | Floats, high: float | Floats) -> Floats:
+    """`np.clip` at a third of its cost on a few bins, where the calls are all the cost."""
+    return np.minimum(np.maximum(values, low), high)

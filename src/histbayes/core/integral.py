@@ -11,11 +11,12 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import BLOCK, Floats
 from histbayes.core.likelihoods import stirling_rest
 
 _NEGLIGIBLE = 20.0  # the integrand is dropped once it has fallen by e to this power
 _SERIES_FROM = 20.0  # from this ν on, four terms of Debye's series are good to 1e-7
+_SHORT_SERIES_FROM = 100.0  # and from here, two are
 _GAUSSIAN_FROM = 1e9
 
 
@@ -37,13 +38,15 @@ def _least_nu_for_series(width: float) -> float:
 
 def _debye(q: Floats, nu: Floats) -> Floats:
     """The integral over all t: a Bessel K function's uniform series (DLMF 10.41.4)."""
-    s = (q / nu) ** 2
-    u1 = (3 - 5 * s) / 24
-    u2 = (81 + s * (-462 + 385 * s)) / 1152
-    u3 = (30375 + s * (-369603 + s * (765765 - 425425 * s))) / 414720
-    u4 = 4465125 + s * (-94121676 + s * (349922430 + s * (-446185740 + 185910725 * s)))
-    series = 1 - (u1 - (u2 - (u3 - u4 / (39813120 * nu)) / nu) / nu) / nu
-    return np.log(series * np.sqrt(2 * np.pi / nu))
+    inverse = 1 / nu
+    s = (q * inverse) ** 2
+    rest = (81 + s * (-462 + 385 * s)) / 1152
+    if nu.min() < _SHORT_SERIES_FROM:
+        u3 = (30375 + s * (-369603 + s * (765765 - 425425 * s))) / 414720
+        u4 = 4465125 + s * (-94121676 + s * (349922430 + s * (-446185740 + 185910725 * s)))
+        rest -= (u3 - u4 * inverse / 39813120) * inverse
+    series = 1 - (1 / 8 - s * (5 / 24) - rest * inverse) * inverse
+    return np.log(series * np.sqrt(2 * np.pi * inverse))
 
 
 def _cut_off(q: Floats, root_ab: Floats, nu: Floats, reach: Floats, width: float) -> Floats:
@@ -54,7 +57,7 @@ def _cut_off(q: Floats, root_ab: Floats, nu: Floats, reach: Floats, width: float
     half = few & (q == 0.5) & ~gamma
     general = (nu < _GAUSSIAN_FROM) & ~gamma & ~half
     for where, method in ((gamma, _gamma), (half, _error_function), (general, _gauss_rule)):
-        if where.any():
+        if np.count_nonzero(where):
             out[where] = method(q[where], root_ab[where], nu[where], reach[where])
     return out
 
@@ -96,16 +99,22 @@ def _gauss_rule(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats
     out = np.empty_like(nu)
     long_tail = nu < 2
     for where, order in ((~long_tail, 28), (long_tail, 80)):
+        if not np.count_nonzero(where):
+            continue
         nodes, weights = gauss_legendre(order)
         span = high[where] - low[where]
         start, up, down = low[where], rising[where], falling[where]
-        total = np.zeros_like(span)
-        step = max(1, 8192 // max(span.size, 1))  # nodes at a time, to stay in the cache
+        total, level, tilt = np.zeros_like(span), up + down, up - down
+        step = max(1, BLOCK // span.size)  # nodes at a time, to stay in the cache
         for first in range(0, order, step):
-            t = start + span * nodes[first : first + step, None]
-            grown = np.exp(t)
-            exponent = up * (1 + t - grown) + down * (1 - t - 1 / grown)
-            total += weights[first : first + step] @ np.exp(exponent)
+            exponent = start + span * nodes[first : first + step, None]  # t, to begin with
+            grown = np.exp(exponent)
+            exponent *= tilt
+            exponent += level - down / grown
+            exponent -= up * grown
+            total += np.einsum(
+                "i,ij->j", weights[first : first + step], np.exp(exponent, out=grown)
+            )
         out[where] = np.log(total * span)
     return out
 

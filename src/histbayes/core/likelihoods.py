@@ -37,8 +37,9 @@ def stirling_rest(count: Floats) -> Floats:
     large = np.maximum(count, 30.0)
     rest = 0.5 * (LOG_2PI + np.log(large)) + (1 / 12 - 1 / (360 * large * large)) / large
     few = count < 30
-    small = count[few]
-    rest[few] = special.gammaln(small + 1) - special.xlogy(small, small) + small
+    if np.count_nonzero(few):
+        small = count[few]
+        rest[few] = special.gammaln(small + 1) - special.xlogy(small, small) + small
     return rest
 
 

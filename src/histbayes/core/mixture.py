@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import special
 
-from histbayes.core.arrays import BLOCK, Floats
+from histbayes.core.arrays import BLOCK, Floats, clip
 
 Diagnosis: TypeAlias = Literal["same", "distinct", "mixed", "indifferent"]
 
@@ -32,7 +32,7 @@ class Mixture:
         """Many bins as a few thousand: those within 0.01 in ln B keep their mean and spread."""
         if log_bayes_factors.size < _MERGE_FROM:
             return cls.of(log_bayes_factors)
-        steps = (np.clip(log_bayes_factors, -40, 40) + 40) * 100
+        steps = (clip(log_bayes_factors, -40, 40) + 40) * 100
         group = steps.astype(np.intp)
         rest = steps - group
         count, first, second = (np.bincount(group, rest**power) for power in range(3))
@@ -44,7 +44,7 @@ class Mixture:
 
     @classmethod
     def _weighted(cls, log_bayes_factors: Floats, repeats: Floats) -> "Mixture":
-        factor = np.exp(np.clip(log_bayes_factors, -300, 300))
+        factor = np.exp(clip(log_bayes_factors, -300, 300))
         return cls(factor / (1 + factor), 1 / (1 + factor), repeats)
 
     def log_likelihood(self, pi: Floats, rest: Floats) -> Floats:

@@ -1,8 +1,13 @@
 """A bin's mean weight w̄, such that the variance of its sum of weights is w̄ times its yield."""
 
+import math
+
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats
+from histbayes.core.arrays import Bools, Floats, clip
+
+_WIDEST = 20  # neighbours on each side
+_ONES = np.ones(2 * _WIDEST + 1)
 
 
 def own_weight(values: Floats, variances: Floats) -> Floats:
@@ -15,15 +20,16 @@ def borrow(per_bin: Floats, known: Bools) -> Floats:
 
     Nearness is counted along the last axis, running on from row to row.
     """
-    if known.all() or not known.any():
+    flat = known.ravel()
+    if np.count_nonzero(flat) in (0, flat.size):
         return per_bin
-    have, lack = np.flatnonzero(known), np.flatnonzero(~known)
-    after = np.searchsorted(have, lack)
-    left, right = have[np.maximum(after - 1, 0)], have[np.minimum(after, have.size - 1)]
-    lean = np.sign(np.abs(lack - left) - np.abs(right - lack))
-    out = per_bin.copy()
-    out.flat[lack] = (out.flat[left] * (1 - lean) + out.flat[right] * (1 + lean)) / 2
-    return out
+    have, lack = flat.nonzero()[0], (~flat).nonzero()[0]
+    after = have.searchsorted(lack)
+    left, right = have.take(after - 1, mode="clip"), have.take(after, mode="clip")
+    lean = np.sign(lack - (left + right) / 2)
+    out = per_bin.flatten()
+    out[lack] = (out[left] * (1 - lean) + out[right] * (1 + lean)) / 2
+    return out.reshape(per_bin.shape)
 
 
 def mean_weight(values: Floats, variances: Floats, entries: Floats | None = None) -> Floats:
@@ -60,29 +66,31 @@ def _all_equal(sums: Floats, own: Floats) -> bool:
 
 def _steadied(sums: Floats, squares: Floats, own: Floats, ordered: bool) -> Floats:
     events = np.maximum(sums / own, 1.0)
-    reach = int(min(max(20 / np.exp(np.log(events).mean()), 3), 20))
+    reach = int(min(max(20 / math.exp(np.log(events).sum() / own.size), 3), _WIDEST))
     near = own_weight(_running_sum(sums, reach), _running_sum(squares, reach))
     limit = 1 + 30 / events
     # Few events in all leave the weights' own spread uncertain.
     caution = 1 + 10 / (events.sum() + 5)
     if not ordered or own.size < 3:
-        return np.clip(near, own / limit, own * limit) * caution
+        return clip(near, own / limit, own * limit) * caution
 
-    steps = np.diff(np.log(own))
-    bends = np.diff(steps) ** 2
+    steps = np.log(own[1:] / own[:-1])
+    bends = (steps[1:] - steps[:-1]) ** 2
     bends = _running_sum(np.concatenate([bends[:1], bends, bends[-1:]]), reach)
-    roughness = np.sqrt(bends / (6 * _running_sum(np.ones(own.size), reach)))
+    roughness = np.sqrt(bends / (6 * min(2 * reach + 1, own.size)))
     limit = np.minimum(np.exp(np.minimum(3 * roughness, 9)) + 2 / events, limit + 10)
-    steady = np.clip(near, own / limit, own * limit)
+    steady = clip(near, own / limit, own * limit)
 
     # Spikes in w̄, unlike steps, mean weights so rare that whole regions can lack them.
     spikes = np.maximum(np.minimum(steps[:-1], -steps[1:]), 0)
-    spikiness = float(np.mean(spikes**2 * 300 / (300 + events[1:-1])))
-    overall = own_weight(sums.sum(keepdims=True), squares.sum(keepdims=True))
-    steady = np.clip(overall, steady, steady * np.exp(min(5 * spikiness, 9)))
+    spikiness = float((spikes * spikes / (1 + events[1:-1] / 300)).sum()) / spikes.size
+    overall = squares.sum() / max(sums.sum(), math.sqrt(squares.sum()))
+    steady = np.minimum(np.maximum(overall, steady), steady * math.exp(min(5 * spikiness, 9)))
     return steady * caution
 
 
 def _running_sum(values: Floats, reach: int) -> Floats:
     # Not by differences of a cumulative sum, which would lose a steeply falling tail.
-    return np.convolve(values, np.ones(2 * reach + 1))[reach:-reach].astype(np.float64, copy=False)
+    return np.correlate(values, _ONES[: 2 * reach + 1], "full")[reach:-reach].astype(
+        np.float64, copy=False
+    )

@@ -1,13 +1,14 @@
 """Smooth differences: shifts, widths, slower and faster waves, and correlations between axes."""
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from histbayes.core.arrays import Floats, Ints
+from histbayes.core.arrays import Floats, Ints, clip
 from histbayes.core.verdict.field import Field, Layout, Moments
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum, tamed_score
 
@@ -18,7 +19,7 @@ _CELLS = 64  # per axis; smooth modes need no more, and merged cells know their 
 _CELLS_IN_PAIRS = 8
 _LEVERAGE = 3.5  # σ; cells further out pull no harder, so that strays cannot take over
 
-# Prior weights. Most real changes move or widen a distribution.
+# Prior weights, which add up to 1 for an axis. Most real changes move or widen a distribution.
 _TRENDS: tuple[tuple[Shape, float], ...] = (
     ("trend", 0.42),
     ("trend", 0.20),
@@ -51,6 +52,14 @@ class Modes(NamedTuple):
     best: Mode
 
 
+class _Bank(NamedTuple):
+    """The modes of one axis, or of two together."""
+
+    log_sum: float
+    prior: float
+    best: Mode
+
+
 def scan(
     field: Field, sums: Floats, layouts: Sequence[Layout], places: Sequence[Ints]
 ) -> Modes | None:
@@ -58,19 +67,15 @@ def scan(
     found = list(_banks(field, sums, layouts, places))
     if not found:
         return None
-    total = sum(float(priors.sum()) for _, priors, _ in found)
-    logs = [
-        log_weighted_sum(log_bayes_factor(scores, SPREAD), priors) for scores, priors, _ in found
-    ]
-    best = max((mode for _, _, mode in found), key=lambda m: m.score**2 / 2 + np.log(m.prior))
-    return Modes(
-        float(np.logaddexp.reduce(logs) - np.log(total)), best._replace(prior=best.prior / total)
-    )
+    total = sum(bank.prior for bank in found)
+    best = max((bank.best for bank in found), key=lambda m: m.score**2 / 2 + math.log(m.prior))
+    log_sum = reduce(np.logaddexp, (bank.log_sum for bank in found))
+    return Modes(log_sum - math.log(total), best._replace(prior=best.prior / total))
 
 
 def _banks(
     field: Field, sums: Floats, layouts: Sequence[Layout], places: Sequence[Ints]
-) -> Iterator[tuple[Floats, Floats, Mode]]:
+) -> Iterator[_Bank]:
     ordered = [
         axis
         for axis, layout in enumerate(layouts)
@@ -82,21 +87,23 @@ def _banks(
         if np.count_nonzero(filled) < 3:
             continue
         moments = field.moments(cells[:, filled])
-        standard = [_standardize(each[filled], moments.response) for each in positions]
+        share = moments.response / moments.response.sum()
+        standard = [_standardize(each[filled], share) for each in positions]
         if len(axes) == 2:
-            score = _scores(np.array([standard[0] * standard[1]]), moments)
-            yield score, np.array([_CORRELATION]), Mode("correlation", axes, score[0], _CORRELATION)
+            score = _scores(np.array([standard[0] * standard[1]]), moments, share)
+            log_sum = log_bayes_factor(score, SPREAD)[0] + math.log(_CORRELATION)
+            yield _Bank(log_sum, _CORRELATION, Mode("correlation", axes, score[0], _CORRELATION))
             continue
-        waves, cycles, wave_priors = _waves(filled.size)
-        templates = np.concatenate([_trends(standard[0], moments.response), waves[:, filled]])
-        scores = _scores(templates, moments)
-        priors = np.concatenate([[prior for _, prior in _TRENDS], wave_priors])
-        top = int(np.argmax(scores**2 / 2 + np.log(priors)))
+        waves, cycles, priors = _waves(filled.size)
+        templates = np.concatenate([_trends(standard[0], share), waves.compress(filled, axis=1)])
+        scores = _scores(templates, moments, share)
+        top = int((scores * scores / 2 + np.log(priors)).argmax())
         shape, period = (_TRENDS[top][0], 0.0) if top < len(_TRENDS) else ("shape", 0.0)
         if top >= len(_TRENDS) and cycles[top - len(_TRENDS)] >= 2.5:
-            span = np.ptp(positions[0]) * filled.size / (filled.size - 1)
+            span = (positions[0][-1] - positions[0][0]) * filled.size / (filled.size - 1)
             shape, period = "wave", span / cycles[top - len(_TRENDS)]
-        yield scores, priors, Mode(shape, axes, scores[top], priors[top], period, *scores[:2])
+        best = Mode(shape, axes, scores[top], priors[top], period, scores[0], scores[1])
+        yield _Bank(log_weighted_sum(log_bayes_factor(scores, SPREAD), priors), 1.0, best)
 
 
 def _project(
@@ -120,35 +127,37 @@ def _project(
     return cells.reshape(len(sums), -1), centres
 
 
-def _standardize(values: Floats, weights: Floats) -> Floats:
-    share = weights / weights.sum()
-    centred = values - share @ values
-    return np.clip(centred / np.sqrt(share @ centred**2 + 1e-30), -_LEVERAGE, _LEVERAGE)
+def _standardize(values: Floats, share: Floats) -> Floats:
+    centred = values - share.dot(values)
+    return clip(centred / math.sqrt(share.dot(centred * centred) + 1e-30), -_LEVERAGE, _LEVERAGE)
 
 
-def _trends(x: Floats, weights: Floats) -> Floats:
+def _trends(x: Floats, share: Floats) -> Floats:
     """A line, a parabola apart from that line, both together either way, and a cubic."""
-    share = weights / weights.sum()
     square = x * x
-    bend = _standardize(square - x * (share @ (square * x)), weights)
+    bend = _standardize(square - x * (share @ (square * x)), share)
     cubic = x * bend
     cubic = cubic - x * (share @ (cubic * x)) - bend * (share @ (cubic * bend))
-    return np.array([x, bend, x + bend, x - bend, _standardize(cubic, weights)])
+    return np.array([x, bend, x + bend, x - bend, _standardize(cubic, share)])
 
 
 @cache
 def _waves(cells: int) -> tuple[Floats, Floats, Floats]:
-    """Waves down to six cells long, in four phases; their cycles; and priors, less for faster."""
+    """Waves down to six cells long, in four phases; their cycles; and all modes' priors."""
     cycles = np.repeat(np.arange(2, max(cells // 3, 2) + 1) / 2, 4)
     phases = np.resize(np.arange(4) * np.pi / 4, cycles.size)
     angles = 2 * np.pi * np.outer(cycles, (np.arange(cells) + 0.5) / cells) + phases[:, None]
     priors = 1 / (cycles + 1)
-    return np.cos(angles), cycles, _WAVES * priors / priors.sum()
+    return (
+        np.cos(angles),
+        cycles,
+        np.append([p for _, p in _TRENDS], _WAVES * priors / priors.sum()),
+    )
 
 
-def _scores(templates: Floats, moments: Moments) -> Floats:
+def _scores(templates: Floats, moments: Moments, share: Floats) -> Floats:
     # Centred, so that a change of the overall level is not mistaken for a change of shape.
-    centred = templates - (templates @ moments.response / moments.response.sum())[:, None]
+    centred = templates - (templates @ share)[:, None]
     squared = centred * centred
     return tamed_score(
         centred @ moments.residual,

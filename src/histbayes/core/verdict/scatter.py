@@ -15,7 +15,7 @@ def score(excess: Excess, normalized: bool) -> float:
         weights = np.ones(excess.variance.size)
     else:
         # A relative distortion shows more in fuller bins.
-        typical = np.exp(np.log(excess.variance + 0.5).mean())
+        typical = np.exp(np.log(excess.variance + 0.5).sum() / excess.variance.size)
         weights = excess.variance / (excess.variance + typical)
     top = weights.max()
     terms = np.minimum(weights * excess.squares, _MOST * max(top, 0.5))

@@ -47,11 +47,11 @@ class Search:
 def search(field: Field, layouts: Sequence[Layout]) -> Search:
     """Score single bins, windows, smooth modes, the scatter and the total."""
     pulls, capacity = field.bin_scores()
-    telling = np.flatnonzero(capacity > 0)
+    telling = capacity.nonzero()[0]
     if not telling.size:
         return Search(0.0, 0, 0, field.normalized, pulls, ())
-    top = telling[np.argmax(np.abs(pulls[telling]))]
-    place = np.unravel_index(np.flatnonzero(field.used)[top], field.used.shape)
+    top = telling[np.abs(pulls[telling]).argmax()]
+    place = np.unravel_index(field.used.ravel().nonzero()[0][top], field.used.shape)
     box = tuple((int(at), int(at) + 1) for at in place)
     factors = log_bayes_factor(pulls[telling], windows.SPREAD)
     parts = [(_BIN, log_weighted_sum(factors, capacity[telling] / capacity.sum()))]
@@ -59,7 +59,8 @@ def search(field: Field, layouts: Sequence[Layout]) -> Search:
 
     sums, layouts, places = _without_empty_slices(field, layouts)
     if telling.size > 1 and sums.size:
-        if window := windows.scan(field, sums, layouts):
+        window = windows.scan(field, sums, layouts)
+        if window.box:
             box = tuple(
                 (int(place[start]), int(place[stop - 1]) + 1)
                 for place, (start, stop) in zip(places, window.box, strict=True)
@@ -76,9 +77,8 @@ def search(field: Field, layouts: Sequence[Layout]) -> Search:
             parts.append((_SCATTER, scatter.log_bayes_factor(score)))
             leads.append(Lead("scatter", max(score, 0.0), _SCATTER))
         if not field.normalized:
-            total = field.scores(sums.reshape(len(sums), -1).sum(axis=1, keepdims=True))[0]
-            parts.append((_TOTAL, float(log_bayes_factor(total, modes.SPREAD)[0])))
-            leads.append(Lead("total", float(total[0]), _TOTAL))
+            parts.append((_TOTAL, log_bayes_factor(np.array([window.total]), modes.SPREAD)[0]))
+            leads.append(Lead("total", window.total, _TOTAL))
 
     priors, logs = np.array(parts).T
     dimensions = sum(each.ordered and each.inner.stop - each.inner.start > 1 for each in layouts)
@@ -94,12 +94,12 @@ def _without_empty_slices(
     kept_layouts, places = [], []
     for axis, layout in enumerate(layouts):
         others = tuple(other for other in range(filled.ndim) if other != axis)
-        place = np.flatnonzero(filled.any(axis=others))
+        place = (filled.any(axis=others) if others else filled).nonzero()[0]
         if place.size and place[-1] - place[0] + 1 == place.size:
             sums = sums[(slice(None),) * (axis + 1) + (slice(place[0], place[-1] + 1),)]
         else:
             sums = sums.take(place, axis=axis + 1)
-        first, end = np.searchsorted(place, (layout.inner.start, layout.inner.stop))
+        first, end = place.searchsorted((layout.inner.start, layout.inner.stop))
         kept_layouts.append(Layout(slice(int(first), int(end)), layout.ordered))
         places.append(place)
     return sums, kept_layouts, places

@@ -1,6 +1,8 @@
 """Runs of neighbouring bins, or boxes of them, of every size."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +15,8 @@ Box: TypeAlias = tuple[tuple[int, int], ...]
 """Per axis, the first bin and the one after the last."""
 
 SPREAD = 16.0
-_OVERLAP_UP_TO = 60_000  # bins; overlapping boxes would be too many in larger maps
+_DENSE_UP_TO = 60_000  # bins; beyond, windows overlap less, or there would be too many
+_MATRIX_UP_TO = 128
 
 
 class _Run(NamedTuple):
@@ -30,52 +33,58 @@ class _Level(NamedTuple):
     runs: tuple[_Run, ...]
 
 
+class _Batch(NamedTuple):
+    """Levels side by side. A level's windows share one unit of prior weight."""
+
+    sums: Floats
+    priors: Floats
+    shapes: list[tuple[tuple[int, ...], tuple[_Run, ...]]]
+
+
 class Windows(NamedTuple):
     """The mean Bayes factor, in which each size has equal weight, and the strongest window."""
 
     log_mean: float
     box: Box
+    """Empty if there are no windows but the single bins and the whole."""
     score: float
+    total: float
+    """The score of the whole, which comes at no extra cost as the last window."""
 
 
-def scan(field: Field, sums: Floats, layouts: Sequence[Layout]) -> Windows | None:
-    """Score every window but the single bins and the whole; None if that leaves none."""
-    shape = sums.shape[1:]
-    spans = (2, 3) if len(shape) == 1 else (2,) if sums[0].size <= _OVERLAP_UP_TO else ()
-    levels = (
-        level
-        for level in _levels(sums, layouts, spans, ())
-        if level.sums[0].size > 1 and any(run.width > 1 for run in level.runs)
-    )
-    logs, total_weight = [], 0.0
-    best: tuple[float, Box, float] = (-np.inf, (), 0.0)
-    for batch in _batches(levels):
-        columns = [level.sums.reshape(len(sums), -1) for level in batch]
-        sizes = np.array([each.shape[1] for each in columns])
-        merged = np.concatenate(columns, axis=1) if len(batch) > 1 else columns[0]
-        ends, priors = np.cumsum(sizes), np.repeat(1 / sizes, sizes)
-        for block in blocks(merged.shape[1]):
-            filled = np.flatnonzero(merged[field.presence, block] > 0)
-            part = merged[:, block]
+def scan(field: Field, sums: Floats, layouts: Sequence[Layout]) -> Windows:
+    """Score every window of more than one bin."""
+    batches: Iterable[_Batch] = _batches(sums, layouts)
+    if sums.ndim == 2 and sums.shape[1] <= _MATRIX_UP_TO:
+        inner, ordered = layouts[0].inner, layouts[0].ordered
+        plans = _memberships(sums.shape[1], inner.start, inner.stop, ordered)
+        batches = [_Batch(sums @ plan.sums, plan.priors, plan.shapes) for plan in plans]
+    log_sum, total_weight, last = -math.inf, 0.0, 0.0
+    best: tuple[float, Box, float] = (-math.inf, (), 0.0)
+    for batch in batches:
+        for block in blocks(batch.priors.size):
+            part, priors = batch.sums[:, block], batch.priors[block]
+            filled = (part[field.presence] > 0).nonzero()[0]
             if not filled.size:
                 continue
-            scores, capacity = field.scores(
-                part if filled.size == part.shape[1] else part[:, filled]
-            )
-            scores = np.where(capacity > 0, scores, 0)
-            weights = priors[block][filled] * capacity + 1e-300
-            factors = log_bayes_factor(scores, SPREAD)
-            logs.append(log_weighted_sum(factors, weights))
-            total_weight += float(weights.sum())
-            top = int(np.argmax(factors))
-            if factors[top] > best[0]:
-                column = block.start + int(filled[top])
-                which = int(np.searchsorted(ends, column, side="right"))
-                box = _box(batch[which], column - int(ends[which] - sizes[which]))
-                best = (float(factors[top]), box, float(scores[top]))
-    if total_weight < 1e-100:
-        return None
-    return Windows(float(np.logaddexp.reduce(logs) - np.log(total_weight)), *best[1:])
+            if filled.size < priors.size:
+                part, priors = part[:, filled], priors[filled]
+            scores, capacity = field.scores(part)
+            weights, last = priors * capacity, float(scores[-1])
+            factors = log_bayes_factor(scores * (weights > 0), SPREAD)
+            log_sum = np.logaddexp(log_sum, log_weighted_sum(factors, weights + 1e-300))
+            total_weight += weights.sum()
+            top = factors.argmax()
+            if factors[top] > best[0] and weights[top] > 0:
+                box = _box(batch, block.start + int(filled[top]))
+                best = (factors[top], box, float(scores[top]))
+    return Windows(log_sum - math.log(total_weight or 1), *best[1:], last)
+
+
+@lru_cache(maxsize=256)
+def _memberships(size: int, first: int, end: int, ordered: bool) -> list[_Batch]:
+    """Which bins each window holds, so that one matrix product sums all those of a short axis."""
+    return list(_batches(np.eye(size), [Layout(slice(first, end), ordered)]))
 
 
 def _levels(
@@ -107,34 +116,52 @@ def _along(
             if count >= 2 * span - 1:
                 merged = cut(merged, 0, -1) + cut(tiles, span - 1, None)
                 yield merged, _Run(first, stride, span * stride, end)
-        paired = cut(tiles, 0, None, 2).copy()
-        cut(paired, 0, count // 2)[...] += cut(tiles, 1, None, 2)
+        paired = cut(tiles, 0, count - 1, 2) + cut(tiles, 1, None, 2)
+        if count % 2:
+            paired = np.concatenate([paired, cut(tiles, count - 1, None)], axis=axis)
         tiles, stride = paired, 2 * stride
         if not spans:
             yield tiles, _Run(first, stride, stride, end)
     yield sums.sum(axis=axis, keepdims=True), _Run(0, extent, extent, extent)
 
 
-def _batches(levels: Iterator[_Level]) -> Iterator[list[_Level]]:
+def _batches(sums: Floats, layouts: Sequence[Layout]) -> Iterator[_Batch]:
     """Small levels are scored together, because each call costs more than their arithmetic."""
-    batch: list[_Level] = []
+    spans = ((2, 3), (2,), ())[(len(layouts) > 1) + (sums[0].size > _DENSE_UP_TO)]
+    waiting: list[_Level] = []
     size = 0
-    for level in levels:
-        if batch and size + level.sums[0].size > BLOCK:
-            yield batch
-            batch, size = [], 0
-        batch.append(level)
-        size += level.sums[0].size
-    if batch:
-        yield batch
+    for level in _levels(sums, layouts, spans, ()):
+        count = level.sums[0].size
+        if count == 1 or any(run.width > 1 for run in level.runs):
+            if waiting and size + count > BLOCK:
+                yield _joined(waiting)
+                waiting, size = [], 0
+            waiting.append(level)
+            size += count
+    if waiting:
+        yield _joined(waiting)
 
 
-def _box(level: _Level, column: int) -> Box:
-    place = np.unravel_index(column, level.sums.shape[1:])
-    starts = [run.first + int(at) * run.stride for run, at in zip(level.runs, place, strict=True)]
+def _joined(levels: list[_Level]) -> _Batch:
+    columns = [level.sums.reshape(len(level.sums), -1) for level in levels]
+    sizes = np.array([each.shape[1] for each in columns])
+    return _Batch(
+        np.concatenate(columns, axis=1) if len(levels) > 1 else columns[0],
+        np.repeat((sizes > 1) / sizes, sizes),
+        [(level.sums.shape[1:], level.runs) for level in levels],
+    )
+
+
+def _box(batch: _Batch, column: int) -> Box:
+    levels = iter(batch.shapes)
+    shape, runs = next(levels)
+    while column >= math.prod(shape):
+        column -= math.prod(shape)
+        shape, runs = next(levels)
+    place = np.unravel_index(column, shape)
+    starts = [run.first + int(at) * run.stride for run, at in zip(runs, place, strict=True)]
     return tuple(
-        (start, min(start + run.width, run.end))
-        for run, start in zip(level.runs, starts, strict=True)
+        (start, min(start + run.width, run.end)) for run, start in zip(runs, starts, strict=True)
     )
 
 

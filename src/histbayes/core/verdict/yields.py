@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats, blocks
+from histbayes.core.arrays import Bools, Floats, blocks, clip
 from histbayes.core.likelihoods import MOST_EVENTS
 from histbayes.core.verdict.field import Excess, Moments
 from histbayes.core.verdict.scores import LARGEST_SCORE, binomial_score
@@ -52,19 +52,18 @@ class YieldField:
         cls, a: Sample, b: Sample, used: Bools, *, normalized: bool, tolerance: float
     ) -> "YieldField":
         """`b` is already scaled."""
-        sums = np.zeros((7, used.size))
-        flat = [Sample(*(array.ravel() for array in side)) for side in (a, b)]
+        sums = np.empty((7, used.size))
+        for row, array in enumerate(
+            (a.values, b.values, a.variances, b.variances, a.weight, b.weight)
+        ):
+            sums[row] = array.ravel()
         for block in blocks(used.size):
-            one, two = (Sample(*(array[block] for array in side)) for side in flat)
-            total = one.weight + two.weight
-            level = np.maximum(one.values, np.sqrt(one.variances)) * (two.weight / total)
-            level += np.maximum(two.values, np.sqrt(two.variances)) * (one.weight / total)
-            level = np.maximum(level, 1e-140)
             rows = sums[:, block]
-            rows[0], rows[1], rows[2], rows[3] = one[0], two[0], one[1], two[1]
-            rows[4], rows[5], rows[6] = one.weight * level, two.weight * level, level
+            held = np.maximum(rows[0:2], np.sqrt(rows[2:4])) * rows[5:3:-1]
+            level = rows[6] = np.maximum((held[0] + held[1]) / (rows[4] + rows[5]), 1e-140)
+            rows[4:6] *= level
             if tolerance:
-                rows[3] += (tolerance * two.values) ** 2
+                rows[3] += (tolerance * rows[1]) ** 2
                 rows[5] += (tolerance * level) ** 2
             rows *= used.ravel()[block]
         return cls(used, sums.reshape(7, *used.shape), normalized)
@@ -78,23 +77,29 @@ class YieldField:
     def _whole(self) -> _Cells:
         return _cells(self._bins.sum(axis=1, keepdims=True))
 
+    @cached_property
+    def _bin_cells(self) -> list[tuple[slice, _Cells]]:
+        return [(block, _cells(self._bins[:, block])) for block in blocks(self._bins.shape[1])]
+
     def bin_scores(self) -> tuple[Floats, Floats]:
         """See `Field`."""
-        out = np.empty((2, self._bins.shape[1]))
-        for block in blocks(out.shape[1]):
-            out[:, block] = self.scores(self._bins[:, block])
-        return out[0], out[1]
+        scores, capacity = np.empty(self._bins.shape[1]), np.empty(self._bins.shape[1])
+        for block, cells in self._bin_cells:
+            scores[block], capacity[block] = self._scores(cells)
+        return scores, capacity
 
     def scores(self, sums: Floats) -> tuple[Floats, Floats]:
         """The conditional binomial on effective counts, or a Gaussian where a sum is negative."""
-        cells = _cells(sums)
+        return self._scores(_cells(sums))
+
+    def _scores(self, cells: _Cells) -> tuple[Floats, Floats]:
         first = np.maximum(cells.a, 0) / cells.weight_a
         second = np.maximum(cells.b, 0) / cells.weight_b
         share = cells.weight_a / (cells.weight_a + cells.weight_b)
         # The steps of a discrete p average out over many bins; over a few they must be respected.
         score = binomial_score(first, second, share, ties=0.5 + 0.5 / self._bins.shape[1])
         events = first + second
-        if cells.negative.any():
+        if np.count_nonzero(cells.negative):
             pull = (cells.b - cells.a) / np.sqrt(cells.variance)
             score = np.where(cells.negative, pull, score)
             events = np.where(cells.negative, np.abs(pull) + 3, events)
@@ -103,12 +108,12 @@ class YieldField:
         capacity = (reach + 1e-3) / (reach + 3)
         if self.normalized:
             # The scale came from these very bins: it absorbs part of their noise and adds the rest's.
-            part = np.clip(cells.pooled / self._whole.pooled, -1e6, 1e6)
+            part = clip(cells.pooled / self._whole.pooled, -1e6, 1e6)
             left = 1 - 2 * part + part * part * self._whole.variance / cells.variance
             score /= np.sqrt(np.maximum(left, 0.1))
             # Most of a histogram only mirrors its remainder, which has too few events to be normal.
             capacity[part > 2 / 3] = 0
-        return np.clip(score, -LARGEST_SCORE, LARGEST_SCORE), capacity
+        return clip(score, -LARGEST_SCORE, LARGEST_SCORE), capacity
 
     def moments(self, sums: Floats) -> Moments:
         """In effective events, by a weight that depends little on the cell's own fluctuation."""
@@ -128,9 +133,8 @@ class YieldField:
         """(b − a)² less the squared weights: a sum over pairs of events, so unbiased if sparse."""
         size = self._bins.shape[1]
         difference, own, variance, pooled, events, lean, doubt = np.empty((7, size))
-        for block in blocks(size):
+        for block, cells in self._bin_cells:
             sums = self._bins[:, block]
-            cells = _cells(sums)
             unit = cells.weight_a + cells.weight_b
             difference[block], own[block] = cells.b - cells.a, sums[2] + sums[3]
             variance[block], pooled[block] = cells.variance, cells.pooled
@@ -151,7 +155,7 @@ class YieldField:
     def log_chance_of_no_overlap(self) -> float:
         """If no bin is filled on both sides, ln of the chance of that; otherwise 0."""
         a, b = self._bins[:2]
-        if np.any((a != 0) & (b != 0)) or a.min() < 0 or b.min() < 0:
+        if np.count_nonzero(np.logical_and(a, b)) or a.min() < 0 or b.min() < 0:
             return 0.0
         cells = _cells(self._bins)
         events = a / cells.weight_a + b / cells.weight_b
@@ -165,27 +169,22 @@ class YieldField:
         return min(0.0, float(chance))
 
 
-def _weight(values: Floats, variances: Floats, steady: Floats, level: Floats) -> Floats:
-    """The larger of two estimates of w̄: a bin that holds a rare large weight knows it best."""
-    usual, held = steady / level, np.maximum(values, 0)
-    # If the bin is low, the events that it lacks are taken to be usual ones.
-    full = np.maximum(held, level)
-    return np.maximum(
-        (variances + usual * (full - held)) / np.maximum(full, np.sqrt(variances)), usual
-    )
-
-
 def _cells(sums: Floats) -> _Cells:
-    a, b, own_a, own_b, steady_a, steady_b, level = sums
-    weight_a, weight_b = _weight(a, own_a, steady_a, level), _weight(b, own_b, steady_b, level)
-    total = weight_a + weight_b
-    floor = np.maximum(total * _FINEST, (np.abs(a) + np.abs(b)) / MOST_EVENTS) + 1e-140
-    weight_a, weight_b = np.maximum(weight_a, floor), np.maximum(weight_b, floor)
+    values, own, level = sums[0:2], sums[2:4], sums[6]  # two rows at once: a's and b's
+    a, b, own_a, own_b = sums[0], sums[1], sums[2], sums[3]
+    # The larger of two estimates of w̄: a bin that holds a rare large weight knows it best itself.
+    # If it is low, the events that it lacks are taken to be usual ones.
+    usual, held = sums[4:6] / level, np.maximum(values, 0)
+    full = np.maximum(held, level)
+    weights = np.maximum((own + usual * (full - held)) / np.maximum(full, np.sqrt(own)), usual)
+    floor = np.maximum((weights[0] + weights[1]) * _FINEST, np.abs(a + b) / MOST_EVENTS + 1e-140)
+    weights = np.maximum(weights, floor)
+    weight_a, weight_b = weights[0], weights[1]
     total = weight_a + weight_b
     pooled = a * (weight_b / total) + b * (weight_a / total)
     variance = total * pooled
     negative = np.minimum(a, b) <= 0
-    if negative.any():
+    if np.count_nonzero(negative):
         # Zero with a variance has cancelled, as a negative sum has; zero without is just empty.
         negative = ((a <= 0) & (own_a > 0)) | ((b <= 0) & (own_b > 0)) | (np.minimum(a, b) < 0)
         variance = np.where(negative, np.maximum(variance, own_a + own_b), variance)
