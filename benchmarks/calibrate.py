@@ -56,7 +56,7 @@ def main():
             zip(cells, pool.map(partial(quantiles, toys=arguments.toys), cells), strict=True)
         )
     lines = [
-        f'"""Written by benchmarks/calibrate.py from {arguments.toys:,} toys a row. Do not edit."""',
+        f'"""Written by benchmarks/calibrate.py from {arguments.toys:,} toys a row."""',
         "",
         f"LEVELS = {LEVELS}",
         "",

@@ -90,7 +90,8 @@ def against_quadrature(events, bins=200_000, sampled=1000):
     ours, theirs = in_turn(5, lambda: yield_evidence(*sides, 11.0), adaptive)
     ours, theirs = 1e6 * ours / bins, 1e6 * theirs / sampled
     print(
-        f"evidences, {events} events a bin: {ours:.2f} µs a bin, quad {theirs:.0f} µs: {theirs / ours:.0f} times faster"
+        f"evidences, {events} events a bin: {ours:.2f} µs a bin, quad {theirs:.0f} µs: "
+        f"{theirs / ours:.0f} times faster"
     )
 
 
@@ -104,7 +105,8 @@ def against_root(events):
         7, lambda: whole_comparison(data, simulation), lambda: one.Chi2Test(two, "UW")
     )
     print(
-        f"1e6 bins, {events} events a bin: {ours:.2f} s, Chi2Test {theirs:.3f} s: {ours / theirs:.1f} times as long"
+        f"1e6 bins, {events} events a bin: {ours:.2f} s, Chi2Test {theirs:.3f} s: "
+        f"{ours / theirs:.1f} times as long"
     )
 
 
@@ -115,7 +117,8 @@ def against_uproot():
             2000, lambda: whole_comparison(*sides), lambda: (file["mass/data"], file["mass/ttbar"])
         )
     print(
-        f"50 bins: {1e3 * ours:.2f} ms, uproot reads two in {1e3 * theirs:.2f} ms: ratio {ours / theirs:.2f}"
+        f"50 bins: {1e3 * ours:.2f} ms, uproot reads two in {1e3 * theirs:.2f} ms: ratio "
+        f"{ours / theirs:.2f}"
     )
 
 
@@ -129,7 +132,8 @@ def scaling():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     print(
-        f"1e5 to 1e6 bins: {times[1] / times[0]:.1f} times the time, {peaks[1] / peaks[0]:.1f} times the memory"
+        f"1e5 to 1e6 bins: {times[1] / times[0]:.1f} times the time, {peaks[1] / peaks[0]:.1f} "
+        "times the memory"
     )
 
 

@@ -52,7 +52,7 @@ def pair_up(a: Binned, b: Binned, *, flow: bool) -> Pair:
 
     broken = [_not_finite(side) for side in (a, b)]
     if np.count_nonzero(broken[0] | broken[1]):
-        for letter, side, own, other in (("a", a, *broken), ("b", b, *broken[::-1])):
+        for letter, side, own, other in zip("ab", (a, b), broken, broken[::-1], strict=True):
             if (lone := own & ~other & compared).any():
                 raise InputError(
                     f"{_side(letter, side)} is NaN or infinite in {first_bin_text(side.axes, lone)}"
@@ -85,7 +85,8 @@ def of_common_kind(a: Binned, b: Binned) -> tuple[Binned, Binned]:
         return _beside_measured(a, b)
     raise InputError(
         f"{_side('a', a)} is {_KINDS[a.kind]} and {_side('b', b)} is {_KINDS[b.kind]}, which are "
-        "different things: to compare their values and errors all the same, wrap both in measured(…)"
+        "different things: to compare their values and errors all the same, wrap both in "
+        "measured(…)"
     )
 
 
@@ -148,7 +149,9 @@ def _filled(binned: Binned, position: int) -> Bools:
     held = (
         binned.entries if binned.entries is not None else np.abs(binned.values) + binned.variances
     )
-    return np.moveaxis(held != 0, position, 0).reshape(held.shape[position], -1).any(axis=1)
+    return np.asarray(
+        np.moveaxis(held != 0, position, 0).reshape(held.shape[position], -1).any(axis=1)
+    )
 
 
 def _transposed(binned: Binned, order: list[int]) -> Binned:

@@ -152,4 +152,4 @@ def _shared_edges(one: Floats, two: Floats) -> tuple[Ints, Ints]:
 
 def _narrowest(edges: Floats) -> Floats:
     widths = np.diff(edges)
-    return np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
+    return np.asarray(np.minimum(np.append(widths, np.inf), np.append(np.inf, widths)))

@@ -91,6 +91,8 @@ class Binned:
     """Every assumption made while reading it."""
     components: tuple["Binned", ...] = ()
     """The parts of a sum, on the same axes, kept for the figure."""
+    takes_weights: bool = False
+    """True for Weight storage and Sumw2, even if every weight was 1 or there were no entries."""
     stated: bool = False
     """True if the user said what kind it is."""
     guessed: bool = False

@@ -95,7 +95,12 @@ def without_density(binned: Binned) -> Binned:
 
 
 def _as(binned: Binned, kind: Any, **changes: Any) -> Binned:
-    plain = {"entries": None, "sum_of_weights": None, "guessed": False, "unbinned": None}
+    plain: dict[str, Any] = {
+        "entries": None,
+        "sum_of_weights": None,
+        "guessed": False,
+        "unbinned": None,
+    }
     return replace(binned, kind=kind, stated=True, **(plain | changes))
 
 

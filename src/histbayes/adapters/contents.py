@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from histbayes.adapters.binned import Axis, Binned
+from histbayes.adapters.binned import Axis, Binned, Kind
 from histbayes.adapters.limits import LARGEST_CONTENT
 from histbayes.adapters.wording import bins_text, first_bin_text
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import Bools, Floats
 from histbayes.core.weights import mean_weight
 from histbayes.errors import InputError
 
@@ -22,9 +22,13 @@ def owned(array: Any) -> Floats:
 
 def is_whole(values: Floats) -> bool:
     """Whether these could be counts, up to rounding. NaN bins are passed over."""
+    return not np.count_nonzero(_unlike_counts(values))
+
+
+def _unlike_counts(values: Floats) -> Bools:
     # Relative, or a histogram of tiny cross sections would pass for an empty one.
     off = np.abs(values - np.rint(values)) > np.minimum(1e-6 * values, 0.02)
-    return not np.count_nonzero(off | (values > 2.0**53))
+    return off | (values > 2.0**53)
 
 
 def stored_yields(
@@ -32,15 +36,11 @@ def stored_yields(
 ) -> Binned:
     """Contents as they were stored, with their variances if they have any."""
     if variances is None:
-        if is_whole(values):
-            values = np.rint(values)
-            return Binned("counts", axes, values, values, **about)
-        return Binned("unknown", axes, values, values * 0, **about)
+        kind: Kind = "counts" if is_whole(values) else "unknown"
+        return Binned(kind, axes, values, values * (kind == "counts"), **about)
     poisson = not np.count_nonzero(np.abs(variances - values) > 1e-6 * np.abs(values))
-    if poisson and is_whole(values):
-        values = np.where(np.isnan(variances), np.nan, np.rint(values))
-        return Binned("counts", axes, values, values, **about)
-    return Binned("weighted", axes, values, variances, **about)
+    kind = "counts" if poisson and is_whole(values) else "weighted"
+    return Binned(kind, axes, values, variances, takes_weights=True, **about)
 
 
 def stored_means(
@@ -76,6 +76,9 @@ def checked(binned: Binned) -> Binned:
                 f"{binned.called} has {what} ({array[bad][0]:g}) in "
                 f"{first_bin_text(binned.axes, bad)}: correct it, or give the histogram other units"
             )
+    if binned.kind == "counts" and not binned.stated:
+        whole = np.rint(binned.values + 0 * binned.variances)  # NaN in either is NaN in both
+        return replace(binned, values=whole, variances=whole)
     return _with_missing_variances(binned) if binned.kind == "weighted" else binned
 
 
@@ -106,12 +109,11 @@ def _with_missing_variances(binned: Binned) -> Binned:
 
 def unknown_errors(binned: Binned) -> InputError:
     """The error for contents that are not counts and came without variances."""
-    odd = np.abs(binned.values - np.rint(binned.values)) > 1e-6 * np.abs(binned.values)
-    odd |= (binned.values < 0) | (binned.values > 2.0**53)
+    odd = _unlike_counts(binned.values)
     example = f" (such as {binned.values[odd][0]:.6g})" if odd.any() else ""
     return InputError(
-        f"{binned.called} has contents that are not counts{example} and no variances, so its errors "
-        "are unknown. Fill it with Weight storage (Sumw2 in ROOT), or state them with "
+        f"{binned.called} has contents that are not counts{example} and no variances, so its "
+        "errors are unknown. Fill it with Weight storage (Sumw2 in ROOT), or state them with "
         "weighted(h, variances=…) or measured(h, errors=…); counts(h), or kind = 'counts' in a "
         "settings file, takes it as Poisson counts"
     )

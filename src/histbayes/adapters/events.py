@@ -54,7 +54,8 @@ def from_events(values: Any, bins: Any, *, weights: Any = None, max_bins: int = 
 def _flattened(columns: list[Any]) -> tuple[list[Floats], bool]:
     try:
         arrays = [each if np.isscalar(each) else ak.Array(_native(each)) for each in columns]
-        # Awkward matches per-event values to lists from the left, but to fixed sizes from the right.
+        # Awkward matches per-event values to lists from the left, but to fixed sizes from the
+        # right.
         arrays = [
             ak.from_regular(each, None) if isinstance(each, ak.Array) else each for each in arrays
         ]
@@ -65,8 +66,8 @@ def _flattened(columns: list[Any]) -> tuple[list[Floats], bool]:
     except (TypeError, ValueError) as error:
         lengths = [len(each) for each in columns if hasattr(each, "__len__")]
         raise InputError(
-            f"the values and weights (of lengths {lengths}) must be numbers, one or a list for each "
-            f"event: {str(error).strip().splitlines()[0]}"
+            f"the values and weights (of lengths {lengths}) must be numbers, one or a list for "
+            f"each event: {str(error).strip().splitlines()[0]}"
         ) from error
     return flat, arrays[0].ndim > 1
 

@@ -1,6 +1,7 @@
 """Arrays of contents, and the tuples that NumPy's histogram functions return."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,12 +23,13 @@ def numbers(source: Any, what: str, max_bins: int) -> Floats:
         ) from None
     if array.dtype.kind not in "iuf":
         raise InputError(
-            f"{what} must be a histogram, 'file.root:path', an array of numbers or a list of those, "
+            f"{what} must be a histogram, 'file.root:path', an array of numbers or a list of "
+            "those, "
             f"not {type(source).__name__}" + (f" of {array.dtype}" if array.ndim else "")
         )
     check_bins(array.size, max_bins, what)
     if isinstance(array, np.ma.MaskedArray):
-        array = array.astype(np.float64).filled(np.nan)
+        array = np.ma.filled(array.astype(np.float64), np.nan)
     return owned(array)
 
 
@@ -44,13 +46,11 @@ def numpy_edges(source: tuple[Any, ...]) -> Sequence[Any] | None:
     """The edges, if this is the result of `np.histogram`, `histogram2d` or `histogramdd`."""
     if len(source) < 2 or not isinstance(source[0], np.ndarray | list):
         return None
-    try:
-        shape = np.shape(source[0])
-        for edges in (source[1:], source[1]):
-            if shape and [np.shape(each) for each in edges] == [(size + 1,) for size in shape]:
+    for edges in (source[1:], source[1]):
+        with suppress(TypeError, ValueError):  # ragged, or not a sequence
+            expected = [(size + 1,) for size in np.shape(source[0])]
+            if expected and [np.shape(each) for each in edges] == expected:
                 return tuple(edges)
-    except (TypeError, ValueError):
-        pass
     return None
 
 

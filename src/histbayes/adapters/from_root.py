@@ -66,6 +66,7 @@ def read(model: Any, max_bins: int) -> Binned:
         or "Poly" in model.classname
     ):
         raise unsupported(model.classname, name_of(model))
+    model = _flattened(model)
     axes, about = _frame(model, max_bins)
     is_profile = model.classname.startswith("TProfile")
     stored = _profile(model, axes, about) if is_profile else _histogram(model, axes, about)
@@ -82,9 +83,22 @@ def read(model: Any, max_bins: int) -> Binned:
     return with_note(fill(events, axes, **about), note, unbinned=events)
 
 
+def _flattened(model: Any) -> PlainModel:
+    """All members in one place, since uproot searches the base classes anew for each."""
+    if isinstance(model, PlainModel):
+        return model
+    members: dict[str, Any] = {}
+    pending = [model]
+    for part in pending:
+        members |= part.members
+        pending += part.bases
+        if isinstance(part, uproot.models.TArray.Model_TArray):
+            members["fArray"] = np.asarray(part)
+    return PlainModel(model.classname, members)
+
+
 def _frame(model: Any, max_bins: int) -> tuple[tuple[Axis, ...], dict[str, Any]]:
-    digit = re.match(r"TH(\d)|TProfile(\d)", model.classname)
-    dimensions = int(digit[1] or digit[2]) if digit else len(model.axes)
+    dimensions = 1 + ("2" in model.classname) + 2 * ("3" in model.classname)
     stored = [model.member(name) for name in _AXES]
     check_bins(
         prod(axis.member("fNbins") for axis in stored[:dimensions]), max_bins, name_of(model)
@@ -104,10 +118,10 @@ def _has_range(axis: Any) -> bool:
 def _axis(axis: Any) -> Axis:
     size = axis.member("fNbins")
     edges = np.array(axis.member("fXbins"), dtype=np.float64)
-    if not _has_range(axis):
-        edges = np.arange(size + 1.0)
-    elif edges.size != size + 1:
-        edges = np.linspace(axis.member("fXmin"), axis.member("fXmax"), size + 1)
+    if edges.size != size + 1:
+        low, high = (axis.member("fXmin"), axis.member("fXmax")) if _has_range(axis) else (0, size)
+        edges = np.arange(size + 1.0) * ((high - low) / size) + low
+        edges[-1] = high
     labels = None
     if stored := axis.member("fLabels", none_if_missing=True):
         # The list is in the order of assignment; each label knows its bin, if its writer said.
@@ -125,29 +139,21 @@ def _cells(array: Any, axes: tuple[Axis, ...]) -> Floats | None:
     return owned(np.asarray(array).reshape([axis.extent for axis in axes[::-1]]).T)
 
 
-def _contents(model: Any) -> Any:
-    if isinstance(model, PlainModel):
-        return model.member("fArray")
-    while not (arrays := model.base(uproot.models.TArray.Model_TArray)):
-        model = model.bases[0]
-    return np.asarray(arrays[0])
-
-
 def _required(array: Any, axes: tuple[Axis, ...]) -> Floats:
     cells = _cells(array, axes)
     return np.zeros([axis.extent for axis in axes]) if cells is None else cells
 
 
 def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binned:
-    contents = _contents(model)
+    contents = model.member("fArray")
     values, variances = _required(contents, axes), _cells(model.member("fSumw2"), axes)
     sums, squares = model.member("fTsumw"), model.member("fTsumw2")
     factor = squares / sums if sums else 1.0
-    if variances is None and 0 < factor < np.inf and abs(factor - 1) > 1e-6:
-        # Scale(c, "nosw2") leaves counts times c, and c in the statistics.
-        if is_whole(values / factor):
-            note = f"counts scaled by {factor:.6g} without Sumw2: the variances were restored"
-            return with_note(stored_yields(axes, values, values * factor, **about), note)
+    scaled = variances is None and 0 < factor < np.inf and abs(factor - 1) > 1e-6
+    # Scale(c, "nosw2") leaves counts times c, and c in the statistics.
+    if scaled and is_whole(values / factor):
+        note = f"counts scaled by {factor:.6g} without Sumw2: the variances were restored"
+        return with_note(stored_yields(axes, values, values * factor, **about), note)
     binned = stored_yields(axes, values, variances, **about)
 
     ceiling = _CEILINGS.get(contents.dtype.str[1:], np.inf)
@@ -175,7 +181,7 @@ def _profile(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binne
     sums = _required(model.member("fBinEntries"), axes)
     squares = _cells(model.member("fBinSumw2", none_if_missing=True), axes)
     divisor = np.where(sums != 0, sums, 1)
-    mean = _required(_contents(model), axes) / divisor
+    mean = _required(model.member("fArray"), axes) / divisor
     if model.member("fErrorMode") == _ERRORS_FROM_WEIGHTS:
         return Binned("measured", axes, mean, (sums > 0) / np.abs(divisor), **about)
     spread = _required(model.member("fSumw2"), axes) / divisor - mean * mean
@@ -183,10 +189,10 @@ def _profile(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binne
 
 
 def _efficiency(model: Any, max_bins: int) -> Binned:
-    sides = model.member("fPassedHistogram"), model.member("fTotalHistogram")
+    sides = [_flattened(model.member(name)) for name in ("fPassedHistogram", "fTotalHistogram")]
     axes, about = _frame(sides[1], max_bins)
     about |= {"name": name_of(model), "title": str(model.member("fTitle"))}
-    passed, total = (_required(_contents(side), axes) for side in sides)
+    passed, total = (_required(side.member("fArray"), axes) for side in sides)
     squares = [_cells(side.member("fSumw2"), axes) for side in sides]
     filled = total > 0
     divisor = np.where(filled, total, 1)

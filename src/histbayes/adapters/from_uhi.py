@@ -43,8 +43,8 @@ def read_boost(histogram: Any, max_bins: int) -> Binned:
         return stored_means(axes, owned(view.value), spread, sums, squares, **about)
     if np.ndim(view) != len(axes):
         raise InputError(
-            f"{histogram.storage_type.__name__} storage holds several histograms at once: pass one of them, such "
-            "as weighted(h.values()[0], variances=…)"
+            f"{histogram.storage_type.__name__} storage holds several histograms at once: pass one "
+            "of them, such as weighted(h.values()[0], variances=…)"
         )
     # These storages repeat their values as variances, whatever the values are.
     binned = stored_yields(axes, owned(view), None, **about)
@@ -67,8 +67,8 @@ def read_plottable(histogram: Any, max_bins: int) -> Binned:
     values, variances = owned(histogram.values(**options)), histogram.variances(**options)
     if values.shape != tuple(axis.extent for axis in axes):
         raise InputError(
-            f"the {type(histogram).__name__}'s values have the shape {values.shape}, which does not "
-            "fit its axes: convert it to a hist.Hist"
+            f"the {type(histogram).__name__}'s values have the shape {values.shape}, which does "
+            "not fit its axes: convert it to a hist.Hist"
         )
     if histogram.kind != "MEAN":
         # As for boost-histogram, variances that only repeat the values say nothing.
@@ -110,6 +110,6 @@ def _axis(axis: Any, discrete: bool, underflow: bool, overflow: bool) -> Axis:
         labels = tuple(str(label) for label in axis)
         return Axis(np.arange(len(labels) + 1.0), labels, underflow, overflow, name, title)
     edges = getattr(axis, "edges", None)
-    if not isinstance(edges, np.ndarray):
+    if not isinstance(edges, np.ndarray) or edges.ndim != 1:  # the protocol has only pairs
         edges = [axis[0][0], *(axis[index][1] for index in range(len(axis)))]
     return Axis(np.array(edges, dtype=np.float64), None, underflow, overflow, name, title)

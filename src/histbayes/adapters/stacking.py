@@ -25,8 +25,8 @@ def stacked(parts: Sequence[Binned]) -> Binned:
             raise unknown_errors(part)
         if part.kind != parts[0].kind and not (part.is_yield and parts[0].is_yield):
             raise InputError(
-                f"{parts[0].called} ({parts[0].kind}) and {part.called} ({part.kind}) hold different "
-                "kinds of content and cannot be added: leave one out"
+                f"{parts[0].called} ({parts[0].kind}) and {part.called} ({part.kind}) hold "
+                "different kinds of content and cannot be added: leave one out"
             )
     notes = [
         f"{part.name or f'component {number}'}: {note}"

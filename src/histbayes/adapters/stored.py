@@ -50,6 +50,8 @@ class HistogramFile(ABC):
         for item in self.walk(path):
             if item.path == path:
                 return item
+            if item.is_histogram and path.startswith(f"{item.path}/"):
+                item.load()  # a directory that cannot be read says why
         paths = [item.path for item in self.walk()]
         leaf = path.rpartition("/")[2].lower()
         near = difflib.get_close_matches(path, paths, n=4)

@@ -12,12 +12,16 @@ from histbayes.core.arrays import Bools
 _UNIT = re.compile(r"^(.*?\S)(?:\s*\[([^\[\]]+)\]|\s+\(([^()]+)\))$")
 
 
+def split_unit(title: str) -> tuple[str, str]:
+    """``("m", "GeV")`` from ``m [GeV]`` or ``m (GeV)``."""
+    match = _UNIT.match(title.strip())
+    return (match[1], match[2] or match[3]) if match else (title.strip(), "")
+
+
 def quantity(axis: Axis, position: int) -> tuple[str, str]:
-    """The variable on an axis and its unit: ``("m", "GeV")`` from ``m [GeV]``."""
-    title = plain_text(axis.title or axis.name).strip()
-    if match := _UNIT.match(title):
-        return match[1], match[2] or match[3]
-    return title or ("xyz"[position] if position < 3 else f"axis {position}"), ""
+    """The variable on an axis and its unit, in plain text."""
+    name, unit = split_unit(plain_text(axis.title or axis.name))
+    return name or ("xyz"[position] if position < 3 else f"axis {position}"), unit
 
 
 def edge_text(axis: Axis, index: int) -> str:

@@ -123,6 +123,7 @@ def projected(view: View, keep: int) -> View:
     return View(flat(view.a), flat(view.b), view.scale, nothing, nothing > 0, boxes, view.merged)
 
 
+@np.errstate(over="ignore")
 def lower_panel(a: Series, b: Series, *, ratio: bool) -> tuple[Series, Series]:
     """a over b (or less b) with a's errors, and the band of b's errors around 1 (or 0).
 
@@ -137,22 +138,21 @@ def lower_panel(a: Series, b: Series, *, ratio: bool) -> tuple[Series, Series]:
 
 
 def lower_range(points: Series, band: Series, ratio: bool) -> tuple[float, float]:
-    """The limits of the lower panel: wide enough for most bins; the wild ones get arrows."""
-    centre = float(ratio)
-    reach = np.abs(points.values - centre) + np.fmax(
-        np.fmax(points.below, points.above), band.above
-    )
-    reach = np.sort(reach[np.isfinite(reach)])
+    """The limits of the lower panel: room for most bins, and for those that stand out clearly."""
+    offset = np.abs(points.values - ratio)
+    error = np.fmax(np.fmax(points.below, points.above), band.above)
+    reach = offset + error
+    finite = np.isfinite(reach)
+    if not finite.any():
+        return (0.0, 2.0) if ratio else (-1.0, 1.0)
+    ordered = np.sort(reach[finite])
+    usual = min(ordered[-1], 2 * ordered[ordered.size * 7 // 10])
+    half = 1.15 * float(reach[finite & (offset > 3 * error)].max(initial=usual))
     if not ratio:
-        half = 1.1 * min(reach.max(), 4 * reach[reach.size * 8 // 10]) if reach.size else 0.0
         return (-half, half) if half > 0 else (-1.0, 1.0)
-    finite = points.values[np.isfinite(points.values)]
-    typical = float(np.median(finite)) if finite.size else 1.0
-    if typical > 1.8:
-        return 0.0, 2 * typical
-    half = 1.1 * min(reach.max(), 2 * reach[reach.size * 7 // 10]) if reach.size else 1.0
-    half = float(np.clip(half, 1e-6, 1.2))
-    return max(1 - half, 0.0), 1 + half
+    typical = float(np.sort(points.values[finite])[ordered.size // 2])
+    half = min(max(half, 1e-6), 1.2)
+    return (0.0, 2 * typical) if typical > 1.8 else (max(1 - half, 0.0), 1 + half)
 
 
 def drawn_edges(axis: Axis, *, log: bool = False) -> Floats:
@@ -238,13 +238,16 @@ def _averaged(side: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
 
 
 def posterior_curve(result: Comparison, points: int) -> tuple[Floats, Floats]:
-    """π and its density, with half the points where the posterior is, however narrow."""
+    """π and its density: from 0 to 1, unless the posterior would be a mere line there."""
     posterior = result.posterior
     centre = posterior.mean()
     # A log-concave density is about as wide as it is low at its mean.
-    reach = 4 / max(posterior.pdf(centre), 1.0)
+    reach = 2.5 / max(posterior.pdf(centre), 1.0)
     near = np.linspace(centre - reach, centre + reach, points // 2)
-    pi = np.concatenate([np.linspace(0, 1, points // 4 * 2 + 1), near, [result.pi_map]])
-    ends = [0 if power >= 1 else 1e-3 for power in posterior.prior]  # where it may be infinite
+    whole = np.linspace(0, 1, points // 4 * 2 + 1) if reach > 0.025 else near
+    pi = np.concatenate([whole, near, [result.pi_map]])
+    ends = [
+        0 if power >= 1 else reach / 1000 for power in posterior.prior
+    ]  # where it may be infinite
     pi = np.unique(np.clip(pi, ends[0], 1 - ends[1]))
     return pi, np.asarray(posterior.pdf(pi))

@@ -40,7 +40,7 @@ def packed_drawing(result: Comparison, *, alone: bool = False) -> str:
     }
     if not alone:
         pi, density = display.posterior_curve(result, 80)
-        drawing["posterior"] = {"pi": _numbers(pi, 7), "density": _numbers(density, 3)}
+        drawing["posterior"] = {"pi": _numbers(pi, 10), "density": _numbers(density, 3)}
     text = json.dumps(drawing, separators=(",", ":"))
     return base64.b64encode(zlib.compress(text.encode(), 3)).decode()
 

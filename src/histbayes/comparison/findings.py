@@ -70,8 +70,8 @@ def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
         if lead.way != "local":
             yield from _broad(model, judged, lead, within)
             return
-        finding = phrases.local(model, lead.box, lead.score)
-        yield finding if normalize == model.normalized else _as_shape(model, within, lead)
+        finding = _local(model, judged, within, lead)
+        yield finding
         within[finding.bins] = False
         if not (within & judged.field.used).any():
             return
@@ -90,8 +90,10 @@ def _strongest(model: Model, judged: Judgement) -> Lead:
     return max(leads, key=lambda each: each.strength)
 
 
-def _as_shape(model: Model, within: Bools, lead: Lead) -> Finding:
-    """A local difference that is left once the yields are made equal."""
+def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Finding:
+    """If the search had to make the yields equal first, the finding says so."""
+    if model.normalized or not judged.field.normalized:
+        return phrases.local(model, lead.box, lead.score)
     pair = model.pair
     scale = pair.a.values.sum(where=within) / pair.b.values.sum(where=within)
     finding = phrases.local(model_for(pair, Options(scale=float(scale))), lead.box, lead.score)
@@ -114,12 +116,7 @@ def _broad(model: Model, judged: Judgement, lead: Lead, within: Bools) -> Iterat
         beside = np.delete(pulls[max(top - 1, 0) : top + 2], min(top, 1))
         single = judged.search.leads[0]
         if np.abs(pulls[top]) - np.abs(beside).max() > max(_STANDS_OUT, abs(pulls[top]) / 2):
-            shapes_only = judged.field.normalized and not model.normalized
-            yield (
-                _as_shape(model, within, single)
-                if shapes_only
-                else phrases.local(model, single.box, single.score)
-            )
+            yield _local(model, judged, within, single)
 
 
 def _equal_bins(model: Model) -> bool:

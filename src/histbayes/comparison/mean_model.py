@@ -68,8 +68,8 @@ class MeanModel:
             notes.append(f"b is scaled by {self.scale:.6g}")
         if lone := np.count_nonzero(self._filled[0] != self._filled[1]):
             notes.append(
-                f"filled on one side only: {bins_text(lone)}; they count as a difference only where "
-                "the other side should have had a value too"
+                f"filled on one side only: {bins_text(lone)}; they count as a difference only "
+                "where the other side should have had a value too"
             )
         bare = self.used & (self.pair.a.variances + self.pair.b.variances == 0)
         if self.name == "measured" and bare.any() and not self.options.tolerance:
@@ -110,7 +110,7 @@ class MeanModel:
         # A fit can fail where there is little to fit, but not where the other side is precise.
         difference = b.values * self.scale - a.values
         variance = a.variances + b.variances * self.scale**2
-        usual = np.median((sum(self._variances) / 2)[self.used]) if self.used.any() else np.inf
+        usual = np.median(np.add(*self._variances)[self.used]) / 2 if self.used.any() else np.inf
         variance = np.where(variance > 0, variance, usual)
         lost = lone & (variance <= 4 * usual) & (difference**2 > _SURELY_FITTED**2 * variance)
         pulls = means.measured_field(lost, difference[lost], variance[lost]).pulls

@@ -38,9 +38,13 @@ class Finding:
 
 def number(value: float, beside: float = 0.0) -> str:
     """Three digits, or as many as it takes to tell `value` from the one `beside` it."""
+    if not math.isfinite(value - beside):
+        return f"{value:.3g}"
     digits = 3
     if value and value != beside:
-        digits = min(max(3, math.ceil(math.log10(abs(value / (value - beside)))) + 2), 12)
+        digits = min(
+            max(3, math.ceil(math.log10(abs(value)) - math.log10(abs(value - beside))) + 2), 12
+        )
     if 10 ** (digits - 1) <= abs(value) < 1e7 or (value == round(value) and abs(value) < 1e7):
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
@@ -147,7 +151,7 @@ def smooth(model: Model, mode: Mode) -> Finding:
             "shape", f"b oscillates about a along {name}, with a period near {period}", size
         )
     if mode.shape == "shape":
-        return Finding("shape", f"b has another shape in {name}, smoothly so", size)
+        return Finding("shape", f"b differs smoothly in shape along {name}", size)
 
     shifted = abs(mode.shift) >= min(abs(mode.width), max(3, 0.3 * abs(mode.width)))
     widened = abs(mode.width) >= min(abs(mode.shift), max(3, 0.3 * abs(mode.shift)))

@@ -1,6 +1,5 @@
 """Numbers, names and foreign text, as figures and reports show them."""
 
-import os
 import re
 
 from histbayes.adapters.binned import Binned, Pair
@@ -11,7 +10,7 @@ _UNSAFE = re.compile(
 
 
 def printable(text: str) -> str:
-    """Text from a file, with the characters that could steer a terminal or break XML spelled out."""
+    """Text from a file, with whatever could steer a terminal or break XML spelled out."""
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
@@ -24,8 +23,13 @@ def p_text(p: float) -> str:
 
 def short_names(names: list[str]) -> list[str]:
     """File names without the folder that they all share."""
-    shared = os.path.commonprefix(names).partition(".root")[0].rpartition("/")[0]
-    return [printable(name[len(shared) + 1 :] if shared else name) for name in names]
+    parts = [name.split("/") for name in names]
+    shared = 0
+    while parts and all(
+        len(each) > shared + 1 and each[shared] == parts[0][shared] for each in parts
+    ):
+        shared += 1
+    return [printable("/".join(each[shared:])) for each in parts]
 
 
 def side_names(pair: Pair) -> tuple[str, str]:

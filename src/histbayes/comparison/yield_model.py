@@ -62,8 +62,8 @@ class YieldModel:
             return 1.0
         if min(a, b) <= 0 or not 1e-100 < a / b < 1e100:
             raise InputError(
-                f"normalize=True needs positive totals of a similar kind, but a sums to {a:g} and b "
-                f"to {b:g}: compare the yields instead, with scale=… if the exposures differ"
+                f"normalize=True needs positive totals of a similar kind, but a sums to {a:g} and "
+                f"b to {b:g}: compare the yields instead, with scale=… if the exposures differ"
             )
         return a / b
 
@@ -71,13 +71,11 @@ class YieldModel:
     def notes(self) -> tuple[str, ...]:
         """See `Model`."""
         notes = []
-        for letter, side, filled in zip(
-            "ab", (self.pair.a, self.pair.b), self._filled, strict=True
-        ):
-            if self._weight_unseen(side, filled):
+        for index, (letter, side) in enumerate(zip("ab", self._sides, strict=True)):
+            if self._weight_unseen(index):
                 notes.append(
-                    f"{letter} is empty, so its weights are taken to be like the other side's; if it "
-                    "is data that counted nothing, say so with counts(h)"
+                    f"{letter} is empty, so its weights are taken to be like the other side's; if "
+                    "it is data that counted nothing, say so with counts(h)"
                 )
             elif side.kind == "weighted" and side.entries is not None:
                 notes.append(f"{letter}: mean weights are Σw/N, from the number of entries N")
@@ -98,7 +96,8 @@ class YieldModel:
             lambda side: mean_weight(side.values, side.variances, side.entries),
             self.scale,
         )
-        sides, log_units = [], 0.0
+        sides: list[Yields] = []
+        log_units = 0.0
         for side, weight, factor in zip(self._sides, weights, (1.0, self.scale), strict=True):
             values, weight = side.values[self.used] * (factor / unit), weight[self.used]
             poisson = side.kind == "counts"
@@ -120,6 +119,7 @@ class YieldModel:
         weights = self._weights(
             lambda side: steady_weight(side.values * used, side.variances * used, ordered), scale
         )
+        weights = [weights[1 - index if self._weight_unseen(index) else index] for index in (0, 1)]
         a, b = (
             Sample(side.values * used * factor, side.variances * used * factor * factor, weight)
             for side, weight, factor in zip(
@@ -147,14 +147,16 @@ class YieldModel:
         )
         return math.ldexp(1.0, max(math.frexp(largest)[1], -600))
 
-    def _weight_unseen(self, side: Binned, filled: Bools) -> bool:
-        if (
-            np.count_nonzero(filled)
-            or not self.used.any()
-            or (side.kind == "counts" and side.stated)
-        ):
+    def _weight_unseen(self, index: int) -> bool:
+        """Whether a side is empty, and may have been meant for weights like the other's."""
+        side, other = self._sides[index], self._sides[1 - index]
+        if np.count_nonzero(self._filled[index]) or not np.count_nonzero(self.used):
             return False
-        return self.name != "data-data"
+        if side.kind == "weighted" or side.stated or other.kind == "counts":
+            return side.kind == "weighted"
+        # An empty histogram cannot be scaled to unit area, so it stays as it was made.
+        sums = other.values.sum(), other.values[other.inner].sum()
+        return side.takes_weights or any(abs(total - 1) < 1e-5 for total in sums)
 
     def _weights(self, own: Callable[[Binned], Floats], scale: float) -> list[Floats]:
         """Mean weights in the common unit, with those that a side cannot give filled in."""
@@ -163,10 +165,8 @@ class YieldModel:
             * (factor / self._unit)
             for side, factor in zip(self._sides, (1.0, scale), strict=True)
         ]
-        for index, side in enumerate(self._sides):
-            other = weights[1 - index]
-            if self._weight_unseen(side, self._filled[index]):
-                weights[index] = other
-            elif not weights[index].flat[0]:  # with one variance anywhere, all bins have a weight
-                weights[index] = other * _EXACT
+        for index in (0, 1):
+            if not weights[index].flat[0]:  # with one variance anywhere, all bins have a weight
+                exact = np.count_nonzero(self._filled[index])
+                weights[index] = weights[1 - index] * (_EXACT if exact else 1)
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]

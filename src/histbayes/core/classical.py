@@ -35,6 +35,7 @@ class ClassicalTest:
         return f"{self.method}: {self.statistic:.4g}{freedom}, p = {self.pvalue:.3g}"
 
 
+@np.errstate(all="ignore")  # what overflows is reported as undefined
 def chi2(a: Floats, errors_a: Floats | None, b: Floats, errors_b: Floats | None) -> ClassicalTest:
     """`errors_…` are squared, and None for counts."""
     method = f"χ² ({''.join(sorted('UW'[each is not None] for each in (errors_a, errors_b)))})"
@@ -60,7 +61,7 @@ def chi2(a: Floats, errors_a: Floats | None, b: Floats, errors_b: Floats | None)
         difference = (a / a.sum() - b / b.sum())[filled]
         statistic = a.sum() * b.sum() * np.sum(difference**2 / (a + b)[filled])
     if not np.isfinite(statistic):
-        return ClassicalTest(method, reason="a bin's expected content is not positive")
+        return ClassicalTest(method, reason="a bin's expected content is zero or out of range")
     return ClassicalTest(method, float(statistic), float(special.chdtrc(ndf, statistic)), ndf)
 
 
@@ -81,14 +82,15 @@ def _counts_against_weights(counts: Floats, sums: Floats, errors: Floats) -> flo
     return float(np.sum((counts - fitted * totals) ** 2 / (fitted * totals)) + from_weights.sum())
 
 
+@np.errstate(all="ignore")
 def kolmogorov(a: Floats, errors_a: Floats, b: Floats, errors_b: Floats) -> ClassicalTest:
     """In 2D and 3D, the mean distance over the orders in which the axes can be unrolled."""
     method = "Kolmogorov-Smirnov"
     if min(a.sum(), b.sum()) <= 0:
         return ClassicalTest(method, reason="a histogram is empty, or its sum is not positive")
     variance = errors_a.sum() / a.sum() ** 2 + errors_b.sum() / b.sum() ** 2
-    if variance == 0:
-        return ClassicalTest(method, reason="neither histogram has errors")
+    if not 0 < variance < np.inf:
+        return ClassicalTest(method, reason="neither histogram has errors that can be used")
     difference = a / a.sum() - b / b.sum()
     orders = permutations(range(a.ndim))
     distance = np.mean([np.abs(np.cumsum(difference.transpose(order))).max() for order in orders])

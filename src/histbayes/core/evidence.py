@@ -119,4 +119,4 @@ def _binomial(passed: Floats, total: Floats, width: float) -> Floats:
     few = rare < 1e9
     shape = rare[few], (total + 2 - rare)[few]
     held[few] = special.betainc(*shape, high[few]) - special.betainc(*shape, low[few])
-    return np.log(held / ((total + 1) * (high - low)))
+    return np.asarray(np.log(held / ((total + 1) * (high - low))))

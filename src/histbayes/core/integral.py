@@ -12,7 +12,6 @@ import numpy as np
 from scipy import special
 
 from histbayes.core.arrays import BLOCK, Floats
-from histbayes.core.likelihoods import stirling_rest
 
 _NEGLIGIBLE = 20.0  # the integrand is dropped once it has fallen by e to this power
 _SERIES_FROM = 20.0  # from this ν on, four terms of Debye's series are good to 1e-7
@@ -24,7 +23,7 @@ def log_mean_over_support(q: Floats, root_ab: Floats, nu: Floats, width: float) 
     """ln of the likelihood's mean over λ* ± `width` σ, relative to its value at λ*."""
     reach = width / np.sqrt(nu)
     log_integral = _debye(q, np.maximum(nu, _SERIES_FROM))
-    rest = np.flatnonzero(nu < _least_nu_for_series(width))
+    rest = (nu < _least_nu_for_series(width)).nonzero()[0]
     if rest.size:
         log_integral[rest] = _cut_off(q[rest], root_ab[rest], nu[rest], reach[rest], width)
     return log_integral - np.log(reach + np.minimum(reach, 1.0))
@@ -59,17 +58,17 @@ def _cut_off(q: Floats, root_ab: Floats, nu: Floats, reach: Floats, width: float
     for where, method in ((gamma, _gamma), (half, _error_function), (general, _gauss_rule)):
         if np.count_nonzero(where):
             out[where] = method(q[where], root_ab[where], nu[where], reach[where])
-    return out
+    return np.asarray(out)
 
 
 def _gamma(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats:
-    """b = 0: counts alone. They repeat, so each value is worked out once."""
-    shape, first, back = np.unique(q, return_index=True, return_inverse=True)
-    spread = reach[first]
-    held = special.gammainc(shape, shape * (1 + spread))
-    held -= special.gammainc(shape, shape * np.maximum(1 - spread, 0))
-    log_integral: Floats = stirling_rest(shape) + np.log(held / shape)
-    return log_integral[back]
+    """b = 0: counts alone. They repeat, so among many bins each value is worked out once."""
+    if q.size > 200:
+        distinct, first, back = np.unique(q, return_index=True, return_inverse=True)
+        if distinct.size <= 200:
+            return _gamma(distinct, root_ab[first], distinct, reach[first])[back]
+    held = special.gammainc(q, q * (1 + reach)) - special.gammainc(q, q * np.maximum(1 - reach, 0))
+    return special.gammaln(q) - q * np.log(q) + q + np.log(held)
 
 
 def _error_function(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats:
@@ -77,13 +76,11 @@ def _error_function(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Fl
     rising = nu + 0.5
     falling = root_ab**2 / rising
 
-    def below(x: Floats) -> Floats:
-        up, down = np.sqrt(rising * x), np.sqrt(falling / x)
-        share: Floats = special.ndtr(up - down) - np.exp(2 * root_ab) * special.ndtr(-up - down)
-        return share
-
-    held = below(1 + reach) - below(np.maximum(1 - reach, 1e-100))
-    return np.log(held * np.sqrt(2 * np.pi / rising)) + nu - root_ab
+    ends = np.array([np.maximum(1 - reach, 1e-100), 1 + reach])
+    up, down = np.sqrt(rising * ends), np.sqrt(falling / ends)
+    below = special.ndtr(up - down) - np.exp(2 * root_ab) * special.ndtr(-up - down)
+    held = below[1] - below[0]
+    return np.asarray(np.log(held * np.sqrt(2 * np.pi / rising)) + nu - root_ab)
 
 
 def _gauss_rule(q: Floats, root_ab: Floats, nu: Floats, reach: Floats) -> Floats:

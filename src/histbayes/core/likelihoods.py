@@ -40,7 +40,7 @@ def stirling_rest(count: Floats) -> Floats:
     if np.count_nonzero(few):
         small = count[few]
         rest[few] = special.gammaln(small + 1) - special.xlogy(small, small) + small
-    return rest
+    return np.asarray(rest)
 
 
 def log_kernel(events: Floats, expected: Floats, poisson: bool) -> Floats:

@@ -167,7 +167,7 @@ def probability_distinct(posterior: Posterior) -> Floats:
     points = np.linspace(-60, 20, 8001) if many else log_factors
     odds, factors = (np.exp(np.clip(each, -300, 300)) for each in (nodes, points))
     exact = np.minimum(1 / (1 + np.outer(factors, odds)) @ masses, 1.0)
-    return np.interp(log_factors, points, exact) if many else exact
+    return np.asarray(np.interp(log_factors, points, exact) if many else exact)
 
 
 def _logit(pi: ArrayLike) -> Floats:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats, clip
+from histbayes.core.likelihoods import MOST_EVENTS
 
 _WIDEST = 20  # neighbours on each side
 _ONES = np.ones(2 * _WIDEST + 1)
@@ -12,7 +13,8 @@ _ONES = np.ones(2 * _WIDEST + 1)
 
 def own_weight(values: Floats, variances: Floats) -> Floats:
     """Σw²/Σw, held at √Σw² where negative weights cancel the sum; 0 without a variance."""
-    return variances / np.maximum(np.maximum(values, np.sqrt(variances)), 1e-300)
+    weight = variances / np.maximum(np.maximum(values, np.sqrt(variances)), 1e-300)
+    return np.maximum(weight, (variances > 0) * values / MOST_EVENTS)
 
 
 def borrow(per_bin: Floats, known: Bools) -> Floats:
@@ -60,21 +62,22 @@ def steady_weight(values: Floats, variances: Floats, ordered: bool) -> Floats:
 def _all_equal(sums: Floats, own: Floats) -> bool:
     """Whether the bins look like counts times one factor."""
     if own.size == 1:
-        return bool(abs(np.rint(sums[0] / own[0]) * own[0] - sums[0]) < 1e-6 * abs(sums[0]))
+        return bool(sums[0] > 0 and abs(math.remainder(sums[0], own[0])) < 1e-6 * sums[0])
     return bool(own.max() < own.min() * (1 + 1e-6))
 
 
 def _steadied(sums: Floats, squares: Floats, own: Floats, ordered: bool) -> Floats:
-    events = np.maximum(sums / own, 1.0)
+    events = np.maximum(sums, own) / own
     reach = int(min(max(20 / math.exp(np.log(events).sum() / own.size), 3), _WIDEST))
     near = own_weight(_running_sum(sums, reach), _running_sum(squares, reach))
     limit = 1 + 30 / events
     # Few events in all leave the weights' own spread uncertain.
     caution = 1 + 10 / (events.sum() + 5)
     if not ordered or own.size < 3:
-        return clip(near, own / limit, own * limit) * caution
+        return np.asarray(clip(near, own / limit, own * limit) * caution)
 
-    steps = np.log(own[1:] / own[:-1])
+    logs = np.log(own)
+    steps = logs[1:] - logs[:-1]
     bends = (steps[1:] - steps[:-1]) ** 2
     bends = _running_sum(np.concatenate([bends[:1], bends, bends[-1:]]), reach)
     roughness = np.sqrt(bends / (6 * min(2 * reach + 1, own.size)))
@@ -86,7 +89,7 @@ def _steadied(sums: Floats, squares: Floats, own: Floats, ordered: bool) -> Floa
     spikiness = float((spikes * spikes / (1 + events[1:-1] / 300)).sum()) / spikes.size
     overall = squares.sum() / max(sums.sum(), math.sqrt(squares.sum()))
     steady = np.minimum(np.maximum(overall, steady), steady * math.exp(min(5 * spikiness, 9)))
-    return steady * caution
+    return np.asarray(steady * caution)
 
 
 def _running_sum(values: Floats, reach: int) -> Floats:

@@ -54,7 +54,7 @@ class FileComparison(Mapping[str, Entry]):
 
     @property
     def exit_status(self) -> int:
-        """As the command's: 0 if all is well, 1 if there are failures, 2 if nothing was compared."""
+        """As the command's: 0 all well, 1 if there are failures, 2 if nothing was compared."""
         counts = self.counts
         if not any(
             counts[each] for each in ("different", "incomparable", "consistent", "identical")

@@ -37,7 +37,8 @@ def _results(document: dict[str, Any]) -> FileComparison:
         values = {name: stored[name] for name in STORED_FIELDS}
         if values["status"] not in STATUSES:
             raise ValueError(f"unknown status {values['status']!r}")
-        entries.append(Entry(**values | {key: tuple(values[key]) for key in ("findings", "notes")}))
+        values |= {key: tuple(values[key]) for key in ("findings", "notes")}
+        entries.append(Entry(**values))
     return FileComparison(
         tuple(document["files"]),
         tuple(entries),

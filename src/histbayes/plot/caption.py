@@ -6,9 +6,11 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from histbayes.comparison.result import Comparison
+from histbayes.adapters.markup import plain_text
+from histbayes.adapters.wording import split_unit
+from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.comparison.words import p_text
-from histbayes.plot.labels import literal
+from histbayes.plot.labels import label, literal
 from histbayes.plot.look import VERDICTS
 
 
@@ -24,7 +26,9 @@ def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) ->
     headline += f" ({'; '.join(extras)})" * bool(extras)
     width = int(inches * 72 / (0.56 * size))
     finding = [
-        literal(line) for each in result.findings[:1] for line in textwrap.wrap(each.text, width)
+        _typeset(line, result)
+        for each in result.findings[:1]
+        for line in textwrap.wrap(each.text, width)
     ]
     numbers = (
         f"p(π > ½) {p_text(result.posterior.sf(0.5))}     "
@@ -53,3 +57,13 @@ def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) ->
                 )
             )
     return texts
+
+
+def _typeset(line: str, result: Comparison) -> str:
+    """Findings are plain text; here the variables can look as they do on their axes."""
+    line = literal(line)
+    for axis in compared_pair(result).axes:
+        written = split_unit(axis.title)[0]
+        if "$" not in line and (plain := plain_text(written)) != written:
+            line = line.replace(f" {plain} ", f" {label(written)} ")
+    return line

@@ -51,7 +51,7 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
     view = view_of(result, (2000, 400, 200)[min(dimensions, 3) - 1])
     grid, names = _grid(dimensions, look), _names(result, look)
-    style = settings(look.style, own_figure=ax is None)
+    style: Any = settings(look.style, own_figure=ax is None)
     with mpl.rc_context(style):
         axes = _new_axes(grid, style, in_pyplot) if ax is None else _given_axes(ax, grid)
         figure: Any = axes[0].figure.figure
@@ -146,7 +146,7 @@ def _spectrum(
     inset = None
     if look.layout == "paper":
         lowest = main
-        drawn.legend.extend(spectrum.draw_marks(main, 0.008))
+        drawn.legend.extend(spectrum.draw_marks(main, 0.992))
     else:
         lowest, inset = axes[1], main.inset_axes((0.65, 0.7, *INSET_SIZE))
         _below(main, lowest, spectrum)

@@ -85,9 +85,9 @@ def settings(style: Any, *, own_figure: bool) -> dict[str, Any]:
 
 
 class StyledFigure(Figure):
-    """Matplotlib reads fonts and tick settings when it renders, so the style goes with the figure."""
+    """Matplotlib reads fonts and tick settings as it renders, so the figure keeps its style."""
 
-    style: dict[str, Any] | None = None
+    style: Any = None
 
     def draw(self, renderer: Any) -> None:
         """Render under the figure's own style."""

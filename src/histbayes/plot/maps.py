@@ -18,7 +18,7 @@ from histbayes.plot.ticks import axis_title, mark_axis
 
 
 def draw_maps(axes: Sequence[Axes], view: View, look: Look, names: tuple[str, str]) -> None:
-    """a and b share one colour scale. Findings are outlined, and bins that probably differ dotted."""
+    """a and b share a colour scale. Findings are outlined; bins that probably differ, dotted."""
     filled = [filled_bins(side) for side in (view.a, view.b)]
     maps = [
         np.where(has, side.values * scale, np.nan)
@@ -52,7 +52,7 @@ def draw_maps(axes: Sequence[Axes], view: View, look: Look, names: tuple[str, st
             (each[:-1] + each[1:])[at] / 2
             for each, at in zip(edges, np.nonzero(view.marked), strict=True)
         )
-        axes[2].plot(x, y, ".", color="black", markersize=2.5, gid="marks")
+        axes[2].plot(x, y, "o", color="black", mec="white", mew=0.6, markersize=3.5, gid="marks")
     for (left, right), (bottom, top) in view.boxes:
         corner = edges[0][left], edges[1][bottom]
         size = edges[0][right] - corner[0], edges[1][top] - corner[1]

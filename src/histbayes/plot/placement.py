@@ -1,5 +1,6 @@
 """Place the legend and the inset where they cover nothing, making room if need be."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ class _Corner(NamedTuple):
     y: float
 
 
-def add_legend(ax: Axes, drawn: Drawn, **options: object) -> Legend:
+def add_legend(ax: Axes, drawn: Drawn) -> Legend:
     """Two columns once it is long."""
     handles = [handle for handle, _ in drawn.legend]
     # Matplotlib hides names that start with an underscore.
@@ -32,14 +33,17 @@ def add_legend(ax: Axes, drawn: Drawn, **options: object) -> Legend:
         loc="upper left",
         ncols=1 + (len(names) > 5) + (len(names) > 18),
         fontsize="x-small" if len(names) > 5 else "small",
-        frameon=False,
+        frameon=True,
+        fancybox=False,
+        facecolor="white",
+        edgecolor="none",
+        framealpha=0.9,
         borderaxespad=0,
         borderpad=0.2,
         handlelength=1.4,
         handletextpad=0.5,
         columnspacing=1.0,
         labelspacing=0.35,
-        **options,
     )
 
 
@@ -88,17 +92,12 @@ def arrange(ax: Axes, drawn: Drawn, legend: Legend, inset: Axes | None) -> None:
     if inset is not None:
         frame = inset.get_window_extent().transformed(ax.transAxes.inverted())
         moved = frame.translated(best[1].x - inset_box.x0, best[1].y - inset_box.y1)
-        inset.set_axes_locator(_Inside(ax, moved))
+        inset.set_axes_locator(partial(_inside, ax, moved))
 
 
-class _Inside(NamedTuple):
+def _inside(parent: Axes, box: Bbox, *ignored: object) -> Bbox:
     """An axes locator that keeps an inset's place in its parent."""
-
-    parent: Axes
-    box: Bbox
-
-    def __call__(self, ax: Axes, renderer: object) -> Bbox:
-        return self.box.transformed(self.parent.transAxes - self.parent.figure.transSubfigure)
+    return box.transformed(parent.transAxes - parent.figure.transSubfigure)
 
 
 def _extent(ax: Axes, artist: Artist) -> Bbox:

@@ -188,7 +188,7 @@ class Spectrum:
             ax.set_yscale("log")
             ax.set_ylim(positive.min() / 3, np.nanmax(tops) * 2)
         elif np.isfinite(tops).any():
-            low, high = np.nanmin(bottoms), np.nanmax(tops)
+            low, high = float(np.nanmin(bottoms)), float(np.nanmax(tops))
             room = 0.07 * ((high - low) or abs(high) or 1.0)
             if self.view.a.is_yield:
                 low = low - room if (values < 0).any() else 0.0

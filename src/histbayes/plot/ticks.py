@@ -54,8 +54,10 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
         line(boundary, color="0.45", linestyle=":", linewidth=1, zorder=4, gid="flow")
         if named:
             middle = np.sqrt(boundary * end) if ticks.get_scale() == "log" else (boundary + end) / 2
+            x, y = (middle, 0.5) if which == "x" else (0.5, middle)
             ax.text(
-                *((middle, 0.5) if which == "x" else (0.5, middle)),
+                x,
+                y,
                 name,
                 transform=getattr(ax, f"get_{which}axis_transform")(),
                 rotation=90 * (which == "x"),

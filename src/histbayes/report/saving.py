@@ -31,7 +31,7 @@ def save(results: FileComparison, path: str | os.PathLike[str]) -> None:
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
     """Called before the work starts, so that none of it is lost to a slip in a name."""
-    read = [each for each in inputs if os.path.exists(each)]  # noqa: PTH110 - URLs are just False
+    read = [each for each in inputs if os.path.exists(each)]
     seen = set()
     for output in outputs:
         try:
@@ -39,7 +39,8 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None
                 raise InputError(f"the output {output} is a folder: give a file name")
             if output.is_file() and (any(map(output.samefile, read)) or _is_root_file(output)):
                 raise InputError(
-                    f"the output {output} would overwrite an input or a ROOT file: give another name"
+                    f"the output {output} would overwrite an input or a ROOT file: give another "
+                    "name"
                 )
             if output.resolve() in seen and not output.is_char_device():
                 raise InputError(f"two outputs are both named {output}: give each its own name")

@@ -59,8 +59,8 @@ def describe(result: Comparison) -> Description:
 def _remark(result: Comparison) -> str:
     if not result.consistent and (result.p_same > 0.5 or result.diagnosis == "same"):
         return (
-            "The paper's numbers say that most bins, each taken alone, agree; the verdict also sees "
-            "a few bad bins among many, and small differences that add up."
+            "The paper's numbers say that most bins, each taken alone, agree; the verdict also "
+            "sees a few bad bins among many, and small differences that add up."
         )
     if result.verdict == "consistent" and (result.p_same < 0.5 or result.pi_map < 0.97):
         return (

@@ -146,14 +146,14 @@ def _student_score(t: Floats, freedom: Floats) -> Floats:
     """The normal score of Student's t, by Wallace's approximation: within 1% and never infinite."""
     score = np.sqrt(freedom * np.log1p(t * t / freedom))
     s = 0.184 * (8 * freedom + 3) / (freedom * np.maximum(score, 1e-9))
-    return score * (1 - 2 * np.sqrt(-np.expm1(-s * s)) / (8 * freedom + 3))
+    return np.asarray(score * (1 - 2 * np.sqrt(-np.expm1(-s * s)) / (8 * freedom + 3)))
 
 
 def _outlier_score(t: Floats, entries_a: Floats, entries_b: Floats) -> Floats:
     """The most that a mean of few entries can show, if they may all be rare outliers."""
     few = np.maximum(np.minimum(entries_a, entries_b), 1)
     log_chance = -few * np.log1p(t * t / few)
-    return np.maximum(-special.ndtri_exp(np.minimum(log_chance, -1.0)), 1.0)
+    return np.asarray(np.maximum(-special.ndtri_exp(np.minimum(log_chance, -1.0)), 1.0))
 
 
 def with_vanished_bins(

@@ -92,17 +92,23 @@ def _banks(
         if len(axes) == 2:
             score = _scores(np.array([standard[0] * standard[1]]), moments, share)
             log_sum = log_bayes_factor(score, SPREAD)[0] + math.log(_CORRELATION)
-            yield _Bank(log_sum, _CORRELATION, Mode("correlation", axes, score[0], _CORRELATION))
+            yield _Bank(
+                log_sum, _CORRELATION, Mode("correlation", axes, float(score[0]), _CORRELATION)
+            )
             continue
         waves, cycles, priors = _waves(filled.size)
         templates = np.concatenate([_trends(standard[0], share), waves.compress(filled, axis=1)])
         scores = _scores(templates, moments, share)
-        top = int((scores * scores / 2 + np.log(priors)).argmax())
+        strength = scores * scores / 2
+        strength[len(_TRENDS) - 1 :] *= (
+            0.8  # a shift or a width is named if it explains nearly as much
+        )
+        top = int((strength + np.log(priors)).argmax())
         shape, period = (_TRENDS[top][0], 0.0) if top < len(_TRENDS) else ("shape", 0.0)
         if top >= len(_TRENDS) and cycles[top - len(_TRENDS)] >= 2.5:
             span = (positions[0][-1] - positions[0][0]) * filled.size / (filled.size - 1)
             shape, period = "wave", span / cycles[top - len(_TRENDS)]
-        best = Mode(shape, axes, scores[top], priors[top], period, scores[0], scores[1])
+        best = Mode(shape, axes, float(scores[top]), priors[top], period, *scores[:2].tolist())
         yield _Bank(log_weighted_sum(log_bayes_factor(scores, SPREAD), priors), 1.0, best)
 
 
@@ -129,15 +135,16 @@ def _project(
 
 def _standardize(values: Floats, share: Floats) -> Floats:
     centred = values - share.dot(values)
-    return clip(centred / math.sqrt(share.dot(centred * centred) + 1e-30), -_LEVERAGE, _LEVERAGE)
+    # What only rounding left of a template, as of a cubic on three cells, must stay nothing.
+    return clip(centred / math.sqrt(share.dot(centred * centred) + 1e-12), -_LEVERAGE, _LEVERAGE)
 
 
 def _trends(x: Floats, share: Floats) -> Floats:
     """A line, a parabola apart from that line, both together either way, and a cubic."""
     square = x * x
     bend = _standardize(square - x * (share @ (square * x)), share)
-    cubic = x * bend
-    cubic = cubic - x * (share @ (cubic * x)) - bend * (share @ (cubic * bend))
+    lower, cubic = np.array([x, bend]), x * bend
+    cubic -= lower.dot(cubic * share).dot(lower)
     return np.array([x, bend, x + bend, x - bend, _standardize(cubic, share)])
 
 
@@ -161,7 +168,7 @@ def _scores(templates: Floats, moments: Moments, share: Floats) -> Floats:
     squared = centred * centred
     return tamed_score(
         centred @ moments.residual,
-        squared @ moments.variance + 1e-20 * moments.variance.sum(),
+        squared @ moments.variance + 1e-12 * moments.variance.sum(),
         (squared * centred) @ moments.third,
         (squared * squared) @ moments.fourth,
     )

@@ -1,4 +1,4 @@
-"""Written by benchmarks/calibrate.py from 20,000 toys a row. Do not edit."""
+"""Written by benchmarks/calibrate.py from 20,000 toys a row."""
 
 LEVELS = (1.0, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005)
 

@@ -22,8 +22,8 @@ def binomial_score(first: Floats, second: Floats, share: Floats, ties: float = 0
     down = np.log1p(np.maximum(relative / (share - 1), -1 + 2e-16))
     size = np.sqrt(2 * np.maximum(two * up + one * down, 0))
 
-    # It overstates a tail that runs into zero events, so those are summed exactly.
-    few, unusual = (4, 2.0) if ties < 0.52 else (1000, 1.5)
+    # It overstates the tails of small counts, so those are summed exactly.
+    few, unusual = (49.5, 2.0) if ties < 0.52 else (99_999.5, 1.5)
     exact = (size > unusual).nonzero()[0]
     exact = exact[(np.minimum(first[exact], second[exact]) < few) & (size[exact] < 30)]
     if exact.size:
@@ -34,7 +34,7 @@ def binomial_score(first: Floats, second: Floats, share: Floats, ties: float = 0
         tail = ties * special.betainc(high, low + 1, chance)
         tail += (1 - ties) * special.betainc(high + 1, low, chance)
         size[exact] = -special.ndtri(clip(tail, 1e-300, 0.5))
-    return np.copysign(size, relative)
+    return np.asarray(np.copysign(size, relative))
 
 
 def tamed_score(residual: Floats, variance: Floats, third: Floats, fourth: Floats) -> Floats:
@@ -48,7 +48,7 @@ def tamed_score(residual: Floats, variance: Floats, third: Floats, fourth: Float
     jump = np.maximum(sign * skew, 0) + np.minimum(kurtosis * size / 4, np.sqrt(kurtosis))
     size = np.maximum(size - jump / 4, 0)
     rise = np.maximum(size * jump, 1e-5)
-    return sign * size * np.sqrt(2 * ((1 + rise) * np.log1p(rise) - rise)) / rise
+    return np.asarray(sign * size * np.sqrt(2 * ((1 + rise) * np.log1p(rise) - rise)) / rise)
 
 
 def log_bayes_factor(score: Floats, spread: float) -> Floats:

@@ -15,7 +15,7 @@ Box: TypeAlias = tuple[tuple[int, int], ...]
 """Per axis, the first bin and the one after the last."""
 
 SPREAD = 16.0
-_DENSE_UP_TO = 60_000  # bins; beyond, windows overlap less, or there would be too many
+_OVERLAP_UP_TO = 20_000  # windows of one size; more than that lie side by side, to save time
 _MATRIX_UP_TO = 128
 
 
@@ -111,8 +111,8 @@ def _along(
         return
     tiles, stride = cut(sums, first, end), 1
     while layout.ordered and (count := tiles.shape[axis]) > 2:
-        merged = tiles
-        for span in spans:
+        merged, overlap = tiles, tiles[0].size <= _OVERLAP_UP_TO
+        for span in spans * overlap:
             if count >= 2 * span - 1:
                 merged = cut(merged, 0, -1) + cut(tiles, span - 1, None)
                 yield merged, _Run(first, stride, span * stride, end)
@@ -120,14 +120,14 @@ def _along(
         if count % 2:
             paired = np.concatenate([paired, cut(tiles, count - 1, None)], axis=axis)
         tiles, stride = paired, 2 * stride
-        if not spans:
+        if not overlap:
             yield tiles, _Run(first, stride, stride, end)
     yield sums.sum(axis=axis, keepdims=True), _Run(0, extent, extent, extent)
 
 
 def _batches(sums: Floats, layouts: Sequence[Layout]) -> Iterator[_Batch]:
     """Small levels are scored together, because each call costs more than their arithmetic."""
-    spans = ((2, 3), (2,), ())[(len(layouts) > 1) + (sums[0].size > _DENSE_UP_TO)]
+    spans = (2, 3) if len(layouts) == 1 else (2,)
     waiting: list[_Level] = []
     size = 0
     for level in _levels(sums, layouts, spans, ()):
@@ -191,7 +191,7 @@ def refine(field: Field, layouts: Sequence[Layout], box: Box) -> tuple[Box, floa
 def box_sums(field: Field, box: Box) -> Floats:
     """The field's sums over one window."""
     inside = field.sums[(slice(None), *(slice(*side) for side in box))]
-    return inside.sum(axis=tuple(range(1, inside.ndim)))
+    return np.asarray(inside.sum(axis=tuple(range(1, inside.ndim))))
 
 
 def _moves(box: Box, layouts: Sequence[Layout]) -> Iterator[Box]:

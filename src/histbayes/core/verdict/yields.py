@@ -13,8 +13,8 @@ from histbayes.core.verdict.scores import LARGEST_SCORE, binomial_score
 
 _FINEST = 1e-9  # a side counts as at most a billion times as precise as the other
 _DOUBT = 5.0  # toys with widely spread weights need up to 4 to keep the scatter's mean below zero
-# In real files a few per cent of entries come twice, such as duplicate tracks. In a sparse map those
-# pairs would be all the scatter that there is.
+# In real files a few per cent of entries come twice, such as duplicate tracks. In a sparse map
+# those pairs would be all the scatter that there is.
 _DUPLICATES = 0.06
 
 
@@ -107,8 +107,9 @@ class YieldField:
         reach = events / np.sqrt(4 * share * (1 - share))
         capacity = (reach + 1e-3) / (reach + 3)
         if self.normalized:
-            # The scale came from these very bins: it absorbs part of their noise and adds the rest's.
-            part = clip(cells.pooled / self._whole.pooled, -1e6, 1e6)
+            # The scale came from these very bins: it absorbs part of their noise and adds the
+            # rest's.
+            part = clip(cells.pooled / np.maximum(self._whole.pooled, 1e-140), -1e6, 1e6)
             left = 1 - 2 * part + part * part * self._whole.variance / cells.variance
             score /= np.sqrt(np.maximum(left, 0.1))
             # Most of a histogram only mirrors its remainder, which has too few events to be normal.
@@ -155,7 +156,8 @@ class YieldField:
     def log_chance_of_no_overlap(self) -> float:
         """If no bin is filled on both sides, ln of the chance of that; otherwise 0."""
         a, b = self._bins[:2]
-        if np.count_nonzero(np.logical_and(a, b)) or a.min() < 0 or b.min() < 0:
+        filled = np.logical_or(self._bins[:2], self._bins[2:4])
+        if np.count_nonzero(filled[0] & filled[1]) or a.min() < 0 or b.min() < 0:
             return 0.0
         cells = _cells(self._bins)
         events = a / cells.weight_a + b / cells.weight_b

@@ -162,8 +162,10 @@ function drawSpectrum(parent, panel, valueTitle, log, only) {
 
 function drawPosterior(parent, posterior) {
   const pi = numbers(posterior.pi), density = numbers(posterior.density), svg = canvasOf(parent, 280, 220, "posterior");
-  const x = scale(0, 1, 58, 268), y = scale(0, 1.08 * extent(density)[1], 180, 10);
+  const zoomed = pi.at(-1) - pi[0] < 0.5; // where it would be a mere line
+  const x = scale(...(zoomed ? [pi[0], pi.at(-1)] : [0, 1]), 58, 255), y = scale(0, 1.08 * extent(density)[1], 180, 10);
   const points = pi.map((value, index) => `${x(value)},${y(density[index])}`);
+  if (zoomed) x.ticks = x.ticks.filter((_, index) => (x.ticks.length - index) % 2);
   const upper = points.filter((_, index) => pi[index] >= 0.5);
   shape(svg, "polygon", { points: `${x(0.5)},180 ${upper.join(" ")} ${x(1)},180`, fill: RED, opacity: 0.35 });
   shape(svg, "polyline", { points: points.join(" "), fill: "none", stroke: RED, "stroke-width": 1.6 });

@@ -47,7 +47,7 @@ function drawMaps(parent, panel, valueTitle, log, only) {
   const { svg, x, y, rows } = drawMap(parent, panel, evidence, title, DIVERGING, [-limit, limit], false);
   const middle = (pixels, bin) => (pixels[bin] + pixels[bin + 1]) / 2;
   for (const cell of panel.marked) {
-    shape(svg, "circle", { cx: middle(x.pixels, Math.floor(cell / rows)), cy: middle(y.pixels, cell % rows), r: 1.5, fill: "#000", class: "mark" });
+    shape(svg, "circle", { cx: middle(x.pixels, Math.floor(cell / rows)), cy: middle(y.pixels, cell % rows), r: 2, stroke: "#fff", "stroke-width": 0.7, class: "mark" });
   }
   for (const [[left, right], [bottom, top]] of panel.boxes) {
     const d = `M${x.pixels[left]} ${y.pixels[bottom]}H${x.pixels[right]}V${y.pixels[top]}H${x.pixels[left]}Z`;

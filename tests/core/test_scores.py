@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from histbayes.core.multiplicity import benjamini_hochberg
+from histbayes.core.verdict.scores import binomial_score
+from histbayes.core.weights import mean_weight, steady_weight
+
+
+@pytest.mark.parametrize("share", [0.01, 0.5, 0.9])
+@pytest.mark.parametrize("total", [12, 60, 500])
+def test_binomial_score_follows_the_mid_p_into_the_tail(total, share):
+    second = np.arange(total + 1.0)
+    law = stats.binom(total, share)
+    tail = np.minimum(law.cdf(second - 1), law.sf(second)) + law.pmf(second) / 2
+    exact = stats.norm.isf(tail)
+    found = binomial_score(total - second, second, np.full(total + 1, share))
+    matters = (exact > 2.2) & (exact < 8)
+    assert np.abs(found)[matters] == pytest.approx(exact[matters], abs=0.07)
+    assert np.all(np.sign(found[matters]) == np.sign(second - total * share)[matters])
+
+
+def test_benjamini_hochberg_against_scipy():
+    p = np.random.default_rng(0).random(50) ** 4
+    assert benjamini_hochberg(p) == pytest.approx(stats.false_discovery_control(p))
+
+
+def test_mean_weight_rules():
+    values, variances = np.array([0, 6.0, 0, 0, -1.0, 0]), np.array([0, 3.0, 0, 0, 4.0, 0])
+    assert mean_weight(values, variances).tolist() == [0.5, 0.5, 0.5, 2, 2, 2]
+    entries = np.array([0, 15.0, 0, 0, 5, 0])
+    assert mean_weight(values, variances, entries)[[1, 4]].tolist() == [0.4, 2]
+
+
+def test_steady_weight_keeps_a_trend_and_mends_a_dip():
+    weight = 3.0 ** -np.arange(20)
+    assert steady_weight(1000 * weight, 1000 * weight**2, True) == pytest.approx(weight, rel=0.01)
+    dipped = np.where(np.arange(20) == 9, 0.2, 1.0)
+    assert steady_weight(10 * dipped, 10 * dipped**2, True)[9] > 0.9
