@@ -77,7 +77,8 @@ def test_import_is_light_and_leaves_an_existing_compare():
 import sys, hist
 hist.Stack.compare = "theirs"
 import histbayes
-print(hist.Stack.compare, hist.Hist.compare is histbayes.compare, histbayes.compare([9], [99]).findings[0].kind)
+print(hist.Stack.compare, hist.Hist.compare is histbayes.compare)
+print(histbayes.compare([9], [99]).findings[0].kind)
 print([name for name in ("matplotlib", "scipy.stats", "ROOT", "dask") if name in sys.modules])
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [

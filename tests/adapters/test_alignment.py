@@ -56,6 +56,11 @@ def test_unrelated_edges(other):
         compare(binned_as(Regular(10, 0, 10)), binned_as(other))
 
 
+def test_ranges_that_differ_a_little_are_not_matched_around_zero():
+    with pytest.raises(InputError, match="do not match"):
+        compare(binned_as(Regular(100, -1, 1)), binned_as(Regular(100, -1.000004, 1.000004)))
+
+
 def test_tiny_edges_are_not_all_equal():
     with pytest.raises(InputError, match="do not match"):
         compare(([1, 2], [1e-12, 2e-12, 3e-12]), ([1, 2], [1.5e-12, 2.5e-12, 3.5e-12]))

@@ -43,5 +43,5 @@ def test_other_classes_are_named(file):
 
 @pytest.mark.parametrize("imports", ["ROOT, histbayes", "histbayes, ROOT"])
 def test_either_order_of_imports(imports):
-    code = f"import {imports}; h = ROOT.TH1D('h', '', 2, 0, 2); h.Fill(1); print(h.compare([0, 1]).verdict)"
+    code = f"import {imports}; print(ROOT.TH1D('h', '', 2, 0, 2).compare([0, 0]).verdict)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "identical"

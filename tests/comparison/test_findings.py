@@ -41,7 +41,7 @@ def test_a_range_in_the_axis_units():
 
 
 def test_two_causes_strongest_first():
-    other = FLAT * np.select([X == X[40], X == X[5]], [0.3, 1.4], 1)
+    other = FLAT * np.select([X[40] == X, X[5] == X], [0.3, 1.4], 1)
     assert [each.ranges for each in findings(FLAT, other)] == [((160, 164),), ((20, 24),)]
 
 
@@ -71,7 +71,7 @@ def test_a_wave_and_scatter():
 def test_yields_alone_and_then_with_shape():
     (found,) = compare(FLAT, FLAT * 2 + 10).findings
     assert found.text.startswith("yields differ by ×2.01 but shapes agree: try normalize=True")
-    first, second = findings(FLAT, 2 * np.where(X == X[9], 700, FLAT))
+    first, second = findings(FLAT, 2 * np.where(X[9] == X, 700, FLAT))
     assert first.kind == "yield"
     assert "agree" not in first.text
     assert second.text.startswith("at equal yields, b is ")

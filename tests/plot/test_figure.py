@@ -46,7 +46,7 @@ def texts(owner):
 
 def test_data_against_a_stack(bump):
     figure, (main, ratio, inset) = bump.plot()
-    assert texts(main.get_legend())[:-1] == [
+    assert texts(main.get_legend())[1:] == [
         *("data_with_bump (a)", "MC (b)", "drell_yan", "ttbar", "diboson"),
         *("range that differs", "bin probably differs"),
     ]
@@ -143,6 +143,12 @@ def test_the_users_axes_and_labels(bump):
     assert bump.plot(ax=right).axes[0] is right
     assert figure.axes[0] is left
     assert len(figure.axes) == 3
+
+
+def test_the_caption_survives_a_tight_crop(bump):
+    figure, _ = bump.plot()
+    last = tagged(figure, "caption")[-1].get_window_extent()
+    assert 0 <= figure.get_tightbbox().y0 * figure.dpi <= last.y0 + 1e-6
 
 
 def test_paper_layout(bump):

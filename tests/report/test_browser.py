@@ -29,6 +29,7 @@ def report(tmp_path_factory):
         with uproot.update(shutil.copy(source, folder)) as file:
             file[MARKUP] = filled([900, content], axes=axes)
             file["cube"] = filled(np.full((3, 3, 3), 50 + content))
+            file["unlike"] = filled([1, 2], axes=[hist.axis.Regular(2, content, 999)])
             file[f"only {content}"] = filled([1, 2])
             file.update({f"many/h{n:03}": filled([n]) for n in range(250)})
     compare_files(folder / "reference.root", folder / "faulty.root").save(folder / "report.html")
@@ -77,7 +78,7 @@ def test_worst_first_and_drawn_on_demand(page):
     assert listed(page)[:3] == ["cube", MARKUP, "tracks/eta_phi"]
     assert (len(listed(page)), page.locator("svg").count()) == (200, 0)
     page.click("#more")
-    assert len(listed(page)) == 264
+    assert len(listed(page)) == 265
     assert "reference.root" in page.inner_text("header")
 
 
@@ -113,6 +114,12 @@ def test_opening_entries(page, path, figures, words, marked):
         assert bool(entry.locator(".mark").count()) == marked
         assert "NaN" not in "".join(each.get_attribute("d") for each in entry.locator("path").all())
         entry.locator("input").click()
+
+
+def test_what_cannot_be_compared_is_drawn_side_by_side(page):
+    entry = opened(page, "unlike")
+    entry.locator("svg.spectrum").nth(1).wait_for()
+    assert "do not match" in entry.locator(".body").text_content()
 
 
 def test_markup_in_a_name_stays_text(page):

@@ -70,7 +70,8 @@ def test_junit(hostile, tmp_path):
 def test_markdown(hostile, tmp_path):
     row = saved(hostile, tmp_path / "r.md").splitlines()[8]
     assert row.startswith(
-        r"| different | &lt;img src=x onerror=alert(1)&gt; \[red\] \| \*x\* @&#8203;all \\x1b\[2J | p = "
+        r"| different | &lt;img src=x onerror=alert(1)&gt; "
+        r"\[red\] \| \*x\* @&#8203;all \\x1b\[2J | p = "
     )
 
 

@@ -119,6 +119,9 @@ def _by_edges(one: Axis, two: Axis) -> Match | None:
         return _by_position(one, two)
     if size < 1:
         return None
+    # Ranges that differ a little share a few edges around zero, and leave many bins of both over.
+    if min(cuts[0][0], cuts[1][0]) > 1 or min(one.size - cuts[0][-1], two.size - cuts[1][-1]) > 1:
+        return None
     # Binnings such as 10 and 7 share their ends by accident, and one merged bin would hide all.
     coarser = min(int(each[-1] - each[0]) for each in cuts)
     if size < coarser and (size < 3 or 2 * size < coarser):

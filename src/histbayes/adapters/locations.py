@@ -22,9 +22,9 @@ def split(location: str | os.PathLike[str]) -> tuple[str, str]:
     """
     text = os.fspath(location)
     if "://" not in text:
-        text = os.path.expanduser(text)
+        text = os.path.expanduser(text)  # noqa: PTH111 - Path would tidy the inner path too
         for end in (len(text), *(found.start() for found in re.finditer(":", text))):
-            if os.path.isfile(text[:end]):
+            if os.path.isfile(text[:end]):  # noqa: PTH113 - never raises, whatever the name
                 return text[:end], text[end + 1 :].strip("/")
     found = _FILE_THEN_PATH.fullmatch(text)
     return (found[1], found[2].strip("/")) if found else (text, "")

@@ -23,9 +23,7 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
 
     def add(array: Floats) -> Floats:
         out = np.zeros([each.extent for each in axes])
-        np.add.at(
-            np.moveaxis(out, position, 0), targets[kept], np.moveaxis(array, position, 0)[kept]
-        )
+        np.add.at(out.swapaxes(0, position), targets[kept], array.swapaxes(0, position)[kept])
         return out
 
     def spread_back(array: Floats) -> Floats:

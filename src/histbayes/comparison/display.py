@@ -52,7 +52,15 @@ class View:
 
     def series(self) -> tuple[Series, Series]:
         """a, and the scaled b."""
-        return _series(self.a), _series(self.b).times(self.scale)
+        a = _series(self.a)
+        return a, a if self.same else _series(self.b).times(self.scale)
+
+    @property
+    def same(self) -> bool:
+        """Whether b would be drawn just as a is."""
+        alike = self.scale == 1 and self.a.kind == self.b.kind and self.a.entries is self.b.entries
+        pairs = (self.a.values, self.b.values), (self.a.variances, self.b.variances)
+        return alike and all(np.array_equal(*each) for each in pairs)
 
 
 def value_title(view: View) -> str:
@@ -77,13 +85,18 @@ def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:
 
 def view_of(result: Comparison, most_bins: int) -> View:
     """Axes with more than `most_bins` bins are merged down to that."""
-    pair, bins = compared_pair(result), result.bins(flow=True)
+    pair = compared_pair(result)
+    evidence, marked = np.zeros(pair.compared.shape), np.zeros_like(pair.compared)
+    if result.verdict != "identical":
+        bins = result.bins(flow=True)
+        evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
+        marked = bins.p_distinct > 0.5
     view = View(
         _masked(pair.a, pair.compared),
         _masked(pair.b, pair.compared),
         result.scale,
-        np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull),
-        bins.p_distinct > 0.5,
+        evidence,
+        marked,
         tuple(
             tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
         ),

@@ -80,9 +80,11 @@ def _spectrum(view: View) -> dict[str, Any]:
     parts = zip(component_names(view.b), view.b.components, strict=True)
     return _common(view) | {
         "a": _series(a),
-        "b": _series(b),
+        "b": None if b is a else _series(b),
         "lowerRange": display.lower_range(points, band, view.a.is_yield),
-        "components": [[name, _numbers(part.values * view.scale)] for name, part in parts],
+        "components": [
+            [plain_text(name), _numbers(part.values * view.scale)] for name, part in parts
+        ],
     }
 
 

@@ -114,7 +114,9 @@ def _change(a: float, b: float, relative: bool) -> str:
 
 def _ends(axis: Axis, start: int, stop: int) -> tuple[float, float]:
     edges = np.concatenate([[-np.inf] * axis.underflow, axis.edges, [np.inf] * axis.overflow])
-    return float(edges[start]), float(edges[stop])
+    return float(f"{edges[start]:.14g}"), float(
+        f"{edges[stop]:.14g}"
+    )  # 1.2, not 1.2000000000000002
 
 
 def overall(model: Model, within: Bools, score: float, *, shapes_agree: bool) -> Finding:

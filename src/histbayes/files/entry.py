@@ -43,7 +43,7 @@ class Entry:
     findings: tuple[dict[str, Any], ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     _job: Job | None = field(default=None, repr=False, compare=False)
-    _drawing: str = field(default="", repr=False, compare=False)
+    _drawings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -64,6 +64,6 @@ class Entry:
 STORED_FIELDS = tuple(each.name for each in fields(Entry) if not each.name.startswith("_"))
 
 
-def drawing_of(entry: Entry) -> str:
+def drawings_of(entry: Entry) -> tuple[str, ...]:
     """The packed numbers for the HTML report, if the job asked for them."""
-    return entry._drawing
+    return entry._drawings

@@ -14,7 +14,7 @@ from histbayes.comparison.drawing import packed_drawing
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
-from histbayes.files.entry import STORED_FIELDS, Entry
+from histbayes.files.entry import STORED_FIELDS, Entry, drawings_of
 from histbayes.files.job import Job, Opened
 from histbayes.files.reading import read_side, read_sides
 from histbayes.files.settings import Treatment
@@ -29,27 +29,32 @@ def examine_batch(job: Job, paths: Sequence[str]) -> list[Entry]:
 def examine(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
     """The statuses are those of each pair alone; `decide` then allows for their number."""
     for path in paths:
-        first = opened.sides[0].items.get(path)
-        later = [side.items[path] for side in opened.sides[1:] if path in side.items]
-        items = later if first is None else [first, *later]
-        entry = Entry(path, "skipped", name=items[0].name, classname=items[0].classname)
-        treatment = job.settings.treatment(path)
-        if treatment.skip:
-            yield replace(entry, reason="excluded")
-        elif not opened.single and not any(item.is_histogram for item in items):
-            yield replace(entry, reason=f"a {entry.classname} is not a histogram")
-        elif first is None or not later:
-            side = next(side for side in opened.sides if path in side.items)
-            entry = replace(entry, status="missing" if first else "added")
-            yield _with_own_drawing(job, opened, replace(entry, reason=f"only in {side.file.name}"))
-        else:
-            try:
-                yield _compared(job, opened, entry, items, treatment)
-            except InputError as error:
-                yield replace(entry, status="incomparable", reason=str(error))
-            except Exception as error:  # a damaged object can fail in any way
-                reason = f"it could not be read ({type(error).__name__}: {one_line(error)})"
-                yield replace(entry, status="incomparable", reason=reason)
+        entry = _examined(job, opened, path)
+        if job.drawings and entry.status != "skipped" and not drawings_of(entry):
+            entry = replace(entry, _drawings=tuple(_own_drawings(job, opened, entry)))
+        yield entry
+
+
+def _examined(job: Job, opened: Opened, path: str) -> Entry:
+    holders = [side for side in opened.sides if path in side.items]
+    items = [side.items[path] for side in holders]
+    entry = Entry(path, "skipped", name=items[0].name, classname=items[0].classname)
+    treatment = job.settings.treatment(path)
+    if treatment.skip:
+        return replace(entry, reason="excluded")
+    if not opened.single and not any(item.is_histogram for item in items):
+        return replace(entry, reason=f"a {entry.classname} is not a histogram")
+    if path not in opened.sides[0].items:
+        return replace(entry, status="added", reason=f"only in {holders[0].file.name}")
+    if len(holders) == 1:
+        return replace(entry, status="missing", reason=f"only in {holders[0].file.name}")
+    try:
+        return _compared(job, opened, entry, items, treatment)
+    except InputError as error:
+        return replace(entry, status="incomparable", reason=str(error))
+    except Exception as error:  # a damaged object can fail in any way
+        reason = f"it could not be read ({type(error).__name__}: {one_line(error)})"
+        return replace(entry, status="incomparable", reason=reason)
 
 
 def _compared(
@@ -59,7 +64,7 @@ def _compared(
         entry = replace(entry, status="identical", p_value=1.0, change=0.0)
         # One pair alone is worth decoding, for the paper's numbers.
         if not opened.single or not _readable(items[0]):
-            return _with_own_drawing(job, opened, entry)
+            return entry
     a, b = read_sides(opened, entry.path, treatment)
     strict = job.settings.require_identical
     try:
@@ -78,7 +83,7 @@ def _compared(
         status=result.verdict,
         reason=result.findings[0].text if result.findings else "",
         change=_change(pair.a.values[pair.compared], pair.b.values[pair.compared] * result.scale),
-        _drawing=packed_drawing(result) if job.drawings else "",
+        _drawings=(packed_drawing(result),) if job.drawings else (),
         **summary,
     )
     if strict and result.verdict == "consistent":
@@ -100,20 +105,17 @@ def _readable(item: Item) -> bool:
     return False
 
 
-def _with_own_drawing(job: Job, opened: Opened, entry: Entry) -> Entry:
-    """Draw a histogram against itself, where there is no other or the other is the same."""
-    if job.drawings:
-        treatment = job.settings.treatment(entry.path)
-        sides = [side for side in opened.sides if entry.path in side.items]
-        with suppress(Exception):  # the status does not depend on a picture
-            binned = read_side(
-                sides if entry.status == "added" else sides[:1], entry.path, treatment
-            )
-            result = compare_binned(binned, binned, replace(treatment.options, scale=1.0))
-            return replace(
-                entry, _drawing=packed_drawing(result, alone=entry.status != "identical")
-            )
-    return entry
+def _own_drawings(job: Job, opened: Opened, entry: Entry) -> Iterator[str]:
+    """Each side against itself, where the two were not compared."""
+    treatment, identical = job.settings.treatment(entry.path), entry.status == "identical"
+    for group in (opened.sides[:1], [] if identical else opened.sides[1:]):
+        if sides := [side for side in group if entry.path in side.items]:
+            try:
+                binned = read_side(sides, entry.path, treatment)
+                result = compare_binned(binned, binned, replace(treatment.options, scale=1.0))
+                yield packed_drawing(result, alone=not identical)
+            except Exception:  # the entry's reason already says what is wrong with it
+                yield ""
 
 
 def _change(a: Floats, b: Floats) -> float:

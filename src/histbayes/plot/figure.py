@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from histbayes.comparison.display import View, projected, retitled, view_of
 from histbayes.comparison.result import Comparison, compared_pair
@@ -51,28 +52,32 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
     view = view_of(result, (2000, 400, 200)[min(dimensions, 3) - 1])
     grid, names = _grid(dimensions, look), _names(result, look)
-    style: Any = settings(look.style, own_figure=ax is None)
-    with mpl.rc_context(style):
-        axes = _new_axes(grid, style, in_pyplot) if ax is None else _given_axes(ax, grid)
-        figure: Any = axes[0].figure.figure
-        try:
+    # Before any style is entered: a first figure sets up a notebook's backend, and leaving the
+    # style would undo that, so that no later figure would show.
+    own = new_figure(in_pyplot=in_pyplot) if ax is None else None
+    try:
+        style: Any = settings(look.style, own_figure=own is not None)
+        with mpl.rc_context(style):
+            axes = _given_axes(ax, grid) if own is None else _new_axes(own, grid, style)
+            figure: Any = axes[0].figure.figure
             drawer = (_spectrum, _maps, _projections)[min(dimensions, 3) - 1]
             lowest, finish = drawer(axes, view, look, names)
             draw_posterior(axes[-1], result, inset=dimensions == 1 and look.layout == "ratio")
-            box = mpl.transforms.Bbox.union(
-                [each.get_window_extent() for each in axes[: len(grid.cells)]]
-            )
+            box = Bbox.union([each.get_window_extent() for each in axes[: len(grid.cells)]])
             caption = add_caption(lowest, result, inches=box.width / figure.dpi, merged=view.merged)
-            if ax is None:
-                _reserve_room(figure, caption, look.title if dimensions > 1 else None)
-            if look.title is not None and dimensions == 1:
-                axes[0].set_title(label(look.title), fontsize="medium")
+            if own is not None:
+                _move_to_own_strip(caption, own)
+            if look.title is not None:
+                whole = own is not None and dimensions > 1
+                (figure.suptitle if whole else axes[0].set_title)(
+                    label(look.title), fontsize="medium"
+                )
             figure.draw_without_rendering()
             finish()
-        except BaseException:
-            if ax is None and in_pyplot:
-                pyplot.close(figure)
-            raise
+    except BaseException:
+        if own is not None and in_pyplot:
+            pyplot.close(own)
+        raise
     return Plot(figure, tuple(axes))
 
 
@@ -101,9 +106,10 @@ def _names(result: Comparison, look: Look) -> tuple[str, str]:
     return names[0], names[1]
 
 
-def _new_axes(grid: _Grid, style: dict[str, Any], in_pyplot: bool) -> list[Axes]:
-    size = tuple(np.multiply(mpl.rcParams["figure.figsize"], grid.size))
-    figure = new_figure(size, style, in_pyplot=in_pyplot)
+def _new_axes(figure: Any, grid: _Grid, style: dict[str, Any]) -> list[Axes]:
+    figure.set_size_inches(np.multiply(mpl.rcParams["figure.figsize"], grid.size))
+    figure.set_facecolor(mpl.rcParams["figure.facecolor"])
+    figure.style = style
     spec = figure.add_gridspec(grid.rows, grid.columns, **grid.options | {"hspace": 0})
     return [figure.add_subplot(spec[cell]) for cell in grid.cells]
 
@@ -125,17 +131,16 @@ def _given_axes(ax: Any, grid: _Grid) -> list[Axes]:
     raise InputError(f"ax must be one subplot, or {len(grid.cells)} Axes, one for each panel")
 
 
-def _reserve_room(figure: Any, caption: list[Any], title: str | None) -> None:
-    """The caption runs under all panels, so it gets a strip and must not widen the first."""
+def _move_to_own_strip(caption: list[Any], figure: Any) -> None:
+    """The caption runs under all panels, so the layout must not count it as part of the first."""
     for text in caption:
-        text.set_in_layout(False)
+        text.remove()
+        figure.add_artist(text)
     points = sum(
         (text.get_text().count("\n") * 1.25 + 1.6) * text.get_fontsize() for text in caption
     )
     strip = points / 72 / figure.get_figheight()
     figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
-    if title:
-        figure.suptitle(label(title), fontsize="medium")
 
 
 def _spectrum(

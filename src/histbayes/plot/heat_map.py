@@ -39,7 +39,8 @@ def draw_heat_map(scan: Scan, *, in_pyplot: bool = True) -> Plot:
     runs, step = short_names(list(scan)), -(-len(scan) // _MOST_NAMED_RUNS)
     width = max(2.6 + 0.075 * max(map(len, rows)) + 0.25 * len(runs[::step]), 7)
     height = 2.0 + 0.05 * min(max(map(len, runs)), 30) + 0.22 * len(paths)
-    figure = new_figure((width, height), {}, in_pyplot=in_pyplot)
+    figure = new_figure(in_pyplot=in_pyplot)
+    figure.set_size_inches(width, height)
     ax = figure.add_subplot()
     lines = {"edgecolors": "white", "linewidth": 0.6 * (step == 1)}
     ax.pcolormesh(

@@ -100,12 +100,8 @@ class StyledFigure(Figure):
             super().savefig(*args, **kwargs)
 
 
-def new_figure(size: tuple[float, ...], style: dict[str, Any], *, in_pyplot: bool) -> Any:
+def new_figure(*, in_pyplot: bool) -> Any:
     """A figure outside pyplot needs no display and no closing."""
-    options: dict[str, Any] = {"figsize": size, "layout": "constrained"}
     if in_pyplot:
-        figure: Any = pyplot.figure(FigureClass=StyledFigure, **options)
-    else:
-        figure = FigureCanvasAgg(StyledFigure(**options)).figure
-    figure.style = style
-    return figure
+        return pyplot.figure(FigureClass=StyledFigure, layout="constrained")
+    return FigureCanvasAgg(StyledFigure(layout="constrained")).figure

@@ -5,6 +5,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from histbayes.adapters.binned import Axis
@@ -54,7 +55,7 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
         line(boundary, color="0.45", linestyle=":", linewidth=1, zorder=4, gid="flow")
         if named:
             middle = np.sqrt(boundary * end) if ticks.get_scale() == "log" else (boundary + end) / 2
-            x, y = (middle, 0.5) if which == "x" else (0.5, middle)
+            x, y = (middle, 0.965) if which == "x" else (0.5, middle)
             ax.text(
                 x,
                 y,
@@ -62,7 +63,8 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
                 transform=getattr(ax, f"get_{which}axis_transform")(),
                 rotation=90 * (which == "x"),
                 ha="center",
-                va="center",
+                va="top" if which == "x" else "center",
+                path_effects=[withStroke(linewidth=2, foreground="white")],
                 color="0.35",
                 fontsize=0.62 * mpl.rcParams["font.size"],
             )

@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 
 from histbayes.comparison.words import p_text, printable
-from histbayes.files.entry import Entry, drawing_of
+from histbayes.files.entry import Entry, drawings_of
 from histbayes.files.results import FileComparison, job_of
 from histbayes.files.running import run
 from histbayes.report import overview
@@ -83,5 +83,5 @@ def _row(entry: Entry, results: FileComparison) -> dict[str, Any]:
         "reason": printable(entry.reason),
         "details": overview.details(entry),
         "facts": printable(" · ".join(filter(None, facts))),
-        "drawing": drawing_of(entry),
+        "drawings": drawings_of(entry),
     }

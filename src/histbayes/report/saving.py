@@ -31,7 +31,7 @@ def save(results: FileComparison, path: str | os.PathLike[str]) -> None:
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
     """Called before the work starts, so that none of it is lost to a slip in a name."""
-    read = [each for each in inputs if os.path.exists(each)]
+    read = [each for each in inputs if each and "://" not in str(each) and Path(each).exists()]
     seen = set()
     for output in outputs:
         try:

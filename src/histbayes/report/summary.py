@@ -3,6 +3,7 @@
 from html import escape
 from typing import NamedTuple
 
+from histbayes.adapters.markup import plain_text
 from histbayes.adapters.wording import bins_text
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.comparison.words import p_text, printable, side_names
@@ -37,7 +38,7 @@ def describe(result: Comparison) -> Description:
     basis = f"p {p_text(result.p_value)}, {'not ' * result.consistent}below alpha = {alpha:g}"
     names = side_names(compared_pair(result))
     sides = "".join(
-        f"{letter} = {name}; " for letter, name in zip("ab", names, strict=True) if name
+        f"{letter} = {plain_text(name)}; " for letter, name in zip("ab", names, strict=True) if name
     )
     above_half = result.posterior.sf(0.5)
     return Description(

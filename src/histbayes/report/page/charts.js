@@ -34,7 +34,7 @@ function scale(low, high, from, to, log = false) {
   const warp = log ? (value) => Math.log10(Math.max(value, low / 10)) : (value) => value;
   const place = (value) => from + (to - from) * Math.min(Math.max((warp(value) - warp(low)) / (warp(high) - warp(low)), 0), 1);
   const [first, last] = extent([warp(low), warp(high)]);
-  const rough = (last - first) / Math.max(Math.abs(to - from) / 55, 2.5), power = 10 ** Math.floor(Math.log10(rough));
+  const rough = (last - first) / Math.max(Math.abs(to - from) / 55, 4), power = 10 ** Math.floor(Math.log10(rough));
   const step = log ? Math.ceil(rough) : power * [1, 2, 5, 10].find((each) => each * power >= rough * 0.999);
   const ticks = [];
   for (let n = Math.ceil(first / step - 1e-9); n * step <= last + step * 1e-9 && ticks.length < 30; n++) {
@@ -114,7 +114,7 @@ function drawPoints(svg, x, y, { values, below, above }, limits = [-Infinity, In
 // `only` is "a" or "b" for a histogram that has no partner.
 function drawSpectrum(parent, panel, valueTitle, log, only) {
   const svg = canvasOf(parent, 600, only ? 330 : 430, "spectrum"), x = binScale(panel.axes[0], 72, 590);
-  const a = seriesOf(panel.a), b = seriesOf(panel.b), ratio = panel.isYield;
+  const a = seriesOf(panel.a), b = seriesOf(panel.b ?? panel.a), ratio = panel.isYield;
   const shown = { ...a, values: a.values.map((v, bin) => (ratio && !v && (log || !b.values[bin]) ? NaN : v)) };
   let [low, high] = extent([a, b].flatMap((s) => s.values.flatMap((v, bin) => [v - s.below[bin], v + s.above[bin]])));
   const room = 0.06 * (high - low), positive = [...a.values, ...b.values].filter((v) => v > 0);

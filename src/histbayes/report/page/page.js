@@ -39,18 +39,22 @@ async function fill(entry, row) {
   const body = element(row, "div", "body");
   for (const line of entry.details) element(body, "p", line.startsWith("note: ") ? "facts" : "", line);
   const facts = element(body, "p", "facts", entry.facts);
-  if (!entry.drawing) return;
-  const drawing = await unpack(entry.drawing), only = { missing: "a", added: "b" }[entry.status];
-  if (drawing.title) facts.prepend(`${drawing.title} · `);
-  const log = addKey(body, drawing, only), figures = element(body, "div", "figures");
-  log.onchange = () => {
-    figures.replaceChildren();
-    for (const panel of drawing.panels) {
-      (panel.axes.length === 1 ? drawSpectrum : drawMaps)(figures, panel, drawing.valueTitle, log.checked, only);
-    }
-    if (drawing.posterior) drawPosterior(figures, drawing.posterior);
-  };
-  log.onchange();
+  // Two histograms that cannot be compared come as two drawings.
+  const sides = { missing: ["a"], added: ["b"] }[entry.status] ?? (entry.drawings.length > 1 ? ["a", "b"] : []);
+  for (const [index, packed] of entry.drawings.entries()) {
+    if (!packed) continue;
+    const drawing = await unpack(packed), only = sides[index];
+    if (drawing.title && !index) facts.prepend(`${drawing.title} · `);
+    const log = addKey(body, drawing, only), figures = element(body, "div", "figures");
+    log.onchange = () => {
+      figures.replaceChildren();
+      for (const panel of drawing.panels) {
+        (panel.axes.length === 1 ? drawSpectrum : drawMaps)(figures, panel, drawing.valueTitle, log.checked, only);
+      }
+      if (drawing.posterior) drawPosterior(figures, drawing.posterior);
+    };
+    log.onchange();
+  }
 }
 
 // Rows are made when first shown and then kept, so that an open one stays open.
