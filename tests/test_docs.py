@@ -1,0 +1,67 @@
+"""The examples in the README and the manual run, and print what they show."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+from helpers import FIXTURES, PROJECT, command
+from matplotlib import pyplot
+
+from histbayes.cli import main
+from histbayes.comparison.compare import compare
+
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+README = PAGES[0].read_text("utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.S | re.M)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(FIXTURES, tmp_path / "fixtures")
+    monkeypatch.chdir(tmp_path)
+    yield tmp_path
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, folder):
+    text = page.read_text("utf-8")
+    for settings in blocks(text, "toml"):
+        (folder / "validation.toml").write_text(settings)
+    examples = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(text, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
+    for block in blocks(text, "console"):
+        typed, _, shown = block.partition("\n")
+        assert command(*shlex.split(typed)[2:]).output == shown
+    for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', text):
+        assert (page.parent / target).exists()
+
+
+def test_the_docstring_of_compare():
+    (examples,) = doctest.DocTestFinder().find(compare)
+    assert tuple(doctest.DocTestRunner().run(examples)) == (0, 2)
+
+
+def test_the_two_commands(folder):
+    install, test = (block.strip() for block in blocks(README, "sh"))
+    assert command(*shlex.split(install.rpartition("histbayes ")[2])).exit_code == 0
+    assert (folder / "mass.png").exists()
+    assert test in (PROJECT / ".ci/run").read_text().splitlines()
+
+
+def test_every_flag_is_in_the_reference():
+    reference = (PROJECT / "docs/reference.md").read_text("utf-8")
+    flags = {
+        flag
+        for each in main.commands.values()
+        for option in each.params
+        for flag in option.opts + option.secondary_opts
+    }
+    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in reference] == []
