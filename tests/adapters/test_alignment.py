@@ -91,6 +91,11 @@ def test_an_absent_label_is_an_empty_bin():
     assert has_note(result, "'tau'")
 
 
+def test_labels_that_differ_only_in_their_unicode_form():
+    a, b = (filled([50], axes=[StrCategory([label])]) for label in ("\u00e9", "e\u0301"))
+    assert compare(a, b).verdict == "identical"
+
+
 def test_integer_categories_meet_integer_bins():
     categories = filled([30, 10, 20], axes=[IntCategory([3, 1, 2])])
     assert compare(filled([10, 20, 30], axes=[Integer(1, 4)]), categories).verdict == "identical"

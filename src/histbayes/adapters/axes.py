@@ -1,5 +1,6 @@
 """Find the axis that two axes have in common, and where each side's bins go on it."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
@@ -102,7 +103,7 @@ def _label_keys(axis: Axis, filled: Bools) -> list[tuple[str, int] | None]:
     seen: Counter[str] = Counter()
     keys: list[tuple[str, int] | None] = []
     for index, label in enumerate(axis.labels or ()):
-        text = label or f"bin {index}"
+        text = unicodedata.normalize("NFC", label) or f"bin {index}"  # é has two spellings
         seen[text] += 1
         keys.append((text, seen[text]) if label or filled[index] else None)
     return keys
