@@ -1,7 +1,10 @@
 """The one internal form that every input takes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
+
+import numpy as np
 
 from histbayes.core.arrays import Bools, Floats
 
@@ -114,6 +117,26 @@ class Binned:
     def inner(self) -> tuple[slice, ...]:
         """Selects the bins that are not flow bins."""
         return tuple(axis.inner for axis in self.axes)
+
+    @property
+    def filled(self) -> Bools:
+        """The bins that hold anything. For measured values, 0 ± 0 is nothing."""
+        if self.entries is not None and not self.is_yield:
+            return self.entries > 0
+        return np.logical_or(self.values, self.variances)
+
+    def mapped(self, change: Callable[[Floats], Floats], axes: tuple[Axis, ...] = ()) -> "Binned":
+        """With `change` applied to each array, the components' too, and on `axes` if given."""
+        entries, sums = self.entries, self.sum_of_weights
+        return replace(
+            self,
+            axes=axes or self.axes,
+            values=change(self.values),
+            variances=change(self.variances),
+            entries=None if entries is None else change(entries),
+            sum_of_weights=None if sums is None else change(sums),
+            components=tuple(part.mapped(change, axes) for part in self.components),
+        )
 
 
 @dataclass(frozen=True, eq=False)

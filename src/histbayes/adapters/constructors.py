@@ -169,11 +169,8 @@ def _per_bin(binned: Binned, source: Any, what: str, max_bins: int) -> tuple[Bin
             binned = with_note(
                 binned, f"the flow bins are left out, since {what} does not cover them"
             )
-        entries = None if binned.entries is None else binned.entries[binned.inner].copy()
-        variances = binned.variances[binned.inner].copy()
-        binned = replace(
-            binned, axes=axes, values=inner.copy(), variances=variances, entries=entries
-        )
+        where = binned.inner
+        binned = binned.mapped(lambda array: array[where].copy(), axes)
     if (negative := given < 0).any():
         raise InputError(
             f"{what} is negative in {first_bin_text(binned.axes, negative)}: give sizes, not signs"

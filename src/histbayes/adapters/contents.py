@@ -82,6 +82,11 @@ def checked(binned: Binned) -> Binned:
     return _with_missing_variances(binned) if binned.kind == "weighted" else binned
 
 
+def as_yield(binned: Binned) -> Binned:
+    """Take back the guess that contents set by hand are fitted values."""
+    return checked(replace(binned, kind="weighted", guessed=False)) if binned.guessed else binned
+
+
 def _with_missing_variances(binned: Binned) -> Binned:
     values, variances = binned.values, binned.variances
     if cancelled := np.count_nonzero((values == 0) & (variances > 0)):

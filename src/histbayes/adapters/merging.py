@@ -29,13 +29,12 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
     def spread_back(array: Floats) -> Floats:
         return array.take(targets, axis=position)
 
-    if binned.kind in ("measured", "unknown"):
-        filled = (binned.values != 0) | (binned.variances != 0)
-        if np.any(add(filled.astype(np.float64)) > 1):
-            raise InputError(
-                f"{binned.called} holds measured values, whose bins cannot be merged: give both "
-                "sides the same bins or, if they are yields, say so with weighted(h)"
-            )
+    addable = binned.kind not in ("measured", "unknown")
+    if not addable and np.any(add(binned.filled.astype(np.float64)) > 1):
+        raise InputError(
+            f"{binned.called} holds measured values, whose bins cannot be merged: give both "
+            "sides the same bins or, if they are yields, say so with weighted(h)"
+        )
     return replace(_combined(binned, axes, add, spread_back), components=components)
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from histbayes.adapters.alignment import Aligned, as_yield, on_common_axes
+from histbayes.adapters.alignment import Aligned, on_common_axes
 from histbayes.adapters.binned import Binned
-from histbayes.adapters.contents import unknown_errors
+from histbayes.adapters.contents import as_yield, unknown_errors
 from histbayes.adapters.merging import regrouped, summed_alike
 from histbayes.errors import InputError
 

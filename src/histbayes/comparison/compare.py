@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from histbayes.adapters.alignment import pair_up
 from histbayes.adapters.binned import Binned, Pair
 from histbayes.adapters.limits import MAX_BINS
+from histbayes.adapters.pairing import pair_up
 from histbayes.adapters.sources import to_binned
 from histbayes.comparison.judging import judge, model_for
-from histbayes.comparison.mean_model import filled_bins
 from histbayes.comparison.models import is_identical
 from histbayes.comparison.options import Options
 from histbayes.comparison.result import Comparison, Verdict
@@ -86,7 +85,7 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     pulls[judged.field.used] = 0 - judged.search.pulls
     verdict: Verdict = "different" if judged.p_value < options.alpha else "consistent"
     if verdict == "consistent":
-        if not np.count_nonzero(filled_bins(pair.a) & filled_bins(pair.b) & pair.compared):
+        if not np.count_nonzero(pair.a.filled & pair.b.filled & pair.compared):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")

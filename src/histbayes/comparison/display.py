@@ -10,7 +10,6 @@ from scipy import special
 from histbayes.adapters.binned import Axis, Binned
 from histbayes.adapters.merging import regrouped
 from histbayes.comparison.judging import model_for
-from histbayes.comparison.mean_model import filled_bins
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Bools, Floats, Ints
 from histbayes.core.verdict.windows import Box
@@ -92,8 +91,8 @@ def view_of(result: Comparison, most_bins: int) -> View:
         evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
         marked = bins.p_distinct > 0.5
     view = View(
-        _masked(pair.a, pair.compared),
-        _masked(pair.b, pair.compared),
+        pair.a.mapped(lambda array: array * pair.compared),
+        pair.b.mapped(lambda array: array * pair.compared),
         result.scale,
         evidence,
         marked,
@@ -101,7 +100,7 @@ def view_of(result: Comparison, most_bins: int) -> View:
             tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
         ),
     )
-    filled = filled_bins(view.a) | filled_bins(view.b)
+    filled = view.a.filled | view.b.filled
     for position, axis in enumerate(pair.axes):
         below = axis.underflow and bool(filled.take(0, position).any())
         above = axis.overflow and bool(filled.take(-1, position).any())
@@ -123,17 +122,10 @@ def projected(view: View, keep: int) -> View:
         if position != keep:
             view = _regrouped(view, position, np.zeros(axis.extent, np.intp), whole, merges=False)
 
-    def flat(side: Binned) -> Binned:
-        entries = None if side.entries is None else side.entries.ravel()
-        parts = tuple(flat(part) for part in side.components)
-        values, variances, axes = side.values.ravel(), side.variances.ravel(), (side.axes[keep],)
-        return replace(
-            side, axes=axes, values=values, variances=variances, entries=entries, components=parts
-        )
-
+    a, b = (side.mapped(np.ravel, (side.axes[keep],)) for side in (view.a, view.b))
     nothing = np.zeros(view.axes[keep].extent)
     boxes = tuple((box[keep],) for box in view.boxes)
-    return View(flat(view.a), flat(view.b), view.scale, nothing, nothing > 0, boxes, view.merged)
+    return View(a, b, view.scale, nothing, nothing > 0, boxes, view.merged)
 
 
 @np.errstate(over="ignore")
@@ -197,21 +189,7 @@ def _series(side: Binned) -> Series:
         passed, failed = values * entries + 1e-9, (1 - values) * entries + 1e-9
         below = np.maximum(values - special.betaincinv(passed, failed + 1, _TAIL), 0)
         above = np.maximum(special.betaincinv(passed + 1, failed, 1 - _TAIL) - values, 0)
-    return Series(
-        values if side.is_yield else np.where(filled_bins(side), values, np.nan), below, above
-    )
-
-
-def _masked(side: Binned, compared: Bools) -> Binned:
-    entries, sums = side.entries, side.sum_of_weights
-    return replace(
-        side,
-        values=side.values * compared,
-        variances=side.variances * compared,
-        entries=None if entries is None else entries * compared,
-        sum_of_weights=None if sums is None else sums * compared,
-        components=tuple(_masked(part, compared) for part in side.components),
-    )
+    return Series(values if side.is_yield else np.where(side.filled, values, np.nan), below, above)
 
 
 def _regrouped(view: View, position: int, targets: Ints, axis: Axis, *, merges: bool) -> View:
@@ -242,7 +220,7 @@ def _averaged(side: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
     """Measured values have no sum, but for the eye their plain mean will do."""
     if side.kind != "measured":
         return regrouped(side, position, targets, axis)
-    as_sums = replace(side, kind="weighted", entries=filled_bins(side).astype(np.float64))
+    as_sums = replace(side, kind="weighted", entries=side.filled.astype(np.float64))
     sums = regrouped(as_sums, position, targets, axis)
     count = np.maximum(sums.entries if sums.entries is not None else 1, 1)
     return replace(

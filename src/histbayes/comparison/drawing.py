@@ -11,7 +11,6 @@ from histbayes.adapters.binned import Axis
 from histbayes.adapters.markup import plain_text
 from histbayes.comparison import display
 from histbayes.comparison.display import Series, View
-from histbayes.comparison.mean_model import filled_bins
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.comparison.words import component_names
 from histbayes.core.arrays import Floats
@@ -90,7 +89,7 @@ def _spectrum(view: View) -> dict[str, Any]:
 
 def _maps(view: View) -> dict[str, Any]:
     a, b = (
-        _numbers(np.where(filled_bins(side), side.values * scale, np.nan), 4)
+        _numbers(np.where(side.filled, side.values * scale, np.nan), 4)
         for side, scale in ((view.a, 1.0), (view.b, view.scale))
     )
     return _common(view) | {"a": a, "b": b, "evidence": _numbers(view.evidence, 2)}

@@ -8,7 +8,6 @@ import numpy as np
 from histbayes.adapters.constructors import without_density
 from histbayes.comparison import phrases
 from histbayes.comparison.judging import Judgement, judge, model_for
-from histbayes.comparison.mean_model import filled_bins
 from histbayes.comparison.models import Model, layouts_of
 from histbayes.comparison.options import Options
 from histbayes.comparison.phrases import Finding
@@ -35,7 +34,7 @@ def explain(model: Model, options: Options) -> tuple[Finding, ...]:
 
 def _nothing_shared(model: Model, first: Judgement) -> tuple[Finding, ...]:
     pair = model.pair
-    a, b = (filled_bins(side) & pair.compared for side in (pair.a, pair.b))
+    a, b = (side.filled & pair.compared for side in (pair.a, pair.b))
     if (a & b).any():
         return ()
     size = float(np.abs(first.search.pulls).max(initial=0))

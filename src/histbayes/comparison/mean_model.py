@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from histbayes.adapters.binned import Binned, Pair
+from histbayes.adapters.binned import Pair
 from histbayes.adapters.wording import bins_text
 from histbayes.comparison.models import Prepared, scale_applies
 from histbayes.comparison.options import Options
@@ -37,7 +37,7 @@ class MeanModel:
 
     @cached_property
     def _filled(self) -> tuple[Bools, Bools]:
-        a, b = (filled_bins(side) & self.pair.compared for side in (self.pair.a, self.pair.b))
+        a, b = (side.filled & self.pair.compared for side in (self.pair.a, self.pair.b))
         return a, b
 
     @cached_property
@@ -136,11 +136,3 @@ class MeanModel:
             return means.measured_field(where, b.values - a.values, a.variances + b.variances)
         build = means.profile_field if self.name == "profile" else means.efficiency_field
         return build(where, a, b, self.options.tolerance)
-
-
-def filled_bins(binned: Binned) -> Bools:
-    """The bins that hold a value. For measured values, 0 ± 0 is none."""
-    if binned.entries is not None and not binned.is_yield:
-        return binned.entries > 0
-    filled: Bools = (binned.values != 0) | (binned.variances != 0)
-    return filled

@@ -8,7 +8,6 @@ import numpy as np
 
 from histbayes.adapters.binned import Axis, Binned
 from histbayes.adapters.wording import box_text, quantity
-from histbayes.comparison.mean_model import filled_bins
 from histbayes.comparison.models import Model
 from histbayes.core.arrays import Bools
 from histbayes.core.verdict.modes import Mode
@@ -72,7 +71,7 @@ def local(model: Model, box: Box, score: float) -> Finding:
     ]
     if flows and len(box) == 1:  # the text starts with its name already
         place = place.partition("(")[2].removesuffix(")") or "it"
-    empty = [not (filled_bins(side) & inside).any() for side in (pair.a, pair.b)]
+    empty = [not (side.filled & inside).any() for side in (pair.a, pair.b)]
     a, b = contents(model, inside)
     if empty[0] or empty[1]:
         bare, other, held = ("a", "b", b) if empty[0] else ("b", "a", a)

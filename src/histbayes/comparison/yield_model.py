@@ -36,10 +36,7 @@ class YieldModel:
 
     @cached_property
     def _filled(self) -> tuple[Bools, Bools]:
-        a, b = (
-            ((side.values != 0) | (side.variances != 0)) & self.pair.compared
-            for side in (self.pair.a, self.pair.b)
-        )
+        a, b = (side.filled & self.pair.compared for side in (self.pair.a, self.pair.b))
         return a, b
 
     @cached_property

@@ -10,7 +10,6 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
 
 from histbayes.comparison.display import View, drawn_edges, value_title
-from histbayes.comparison.mean_model import filled_bins
 from histbayes.core.arrays import Floats
 from histbayes.plot.labels import label, lettered
 from histbayes.plot.look import Look
@@ -19,7 +18,7 @@ from histbayes.plot.ticks import axis_title, mark_axis
 
 def draw_maps(axes: Sequence[Axes], view: View, look: Look, names: tuple[str, str]) -> None:
     """a and b share a colour scale. Findings are outlined; bins that probably differ, dotted."""
-    filled = [filled_bins(side) for side in (view.a, view.b)]
+    filled = [side.filled for side in (view.a, view.b)]
     maps = [
         np.where(has, side.values * scale, np.nan)
         for side, has, scale in zip((view.a, view.b), filled, (1, view.scale), strict=True)
