@@ -75,6 +75,10 @@ def added(*samples):
     return lambda rng: tuple(np.sum([sample(rng) for sample in samples], axis=0))
 
 
+def listed(*samples):
+    return lambda rng: [as_input(sample(rng)) for sample in samples]
+
+
 def against(a, b, shapes_only=False):
     return Ensemble(lambda rng: (a(rng), b(rng)), shapes_only)
 
@@ -147,6 +151,7 @@ PEAK, FALL = rates(peak(X), 5000), rates(falling(X), 5000)
 FLAT, FLAT500 = np.full(50, 200.0), np.full(500, 200.0)
 MAP = np.outer(peak(centres(20)), falling(centres(15)))
 CUBE = MAP[::2, ::2, None] * falling(centres(6), 2)
+UNEVEN = simulated(0.7 * FALL, 0.3, 0.2), simulated(0.3 * FALL, 50.0, 0.2)
 
 NULLS = {
     "paper": jittered(5000, 0.0),
@@ -176,6 +181,7 @@ MORE_NULLS = {
     "rare_large_weights": against(
         counted(FALL), added(simulated(0.9 * FALL, 0.2, 0.2), simulated(0.1 * FALL, 20.0, 0.2))
     ),
+    "stack_with_30_heavy_events": against(counted(FALL), listed(*UNEVEN)),
     "2d": two(*[rates(MAP, 30_000)] * 2),
     "2d_sparse": two(*[rates(MAP, 150)] * 2),
     "2d_data_mc": data_mc(rates(MAP, 3000), 1.0, 0.7),
@@ -203,11 +209,7 @@ OTHER_CONTENT_NULLS = {
 }
 
 # The one case known to exceed the stated false-alarm rate; see docs/measurements.md.
-KNOWN_LIMITS = {
-    "30_events_carry_30_percent": against(
-        counted(FALL), added(simulated(0.7 * FALL, 0.3, 0.2), simulated(0.3 * FALL, 50.0, 0.2))
-    ),
-}
+KNOWN_LIMITS = {"sum_with_30_heavy_events": against(counted(FALL), added(*UNEVEN))}
 
 ALTERNATIVES = {
     "paper": jittered(4000, 0.4),

@@ -1,7 +1,7 @@
 import hist
 import numpy as np
 import pytest
-from helpers import filled, has_note, read, stored
+from helpers import filled, has_note, read, stored, write_root
 from hist.axis import IntCategory, Integer, Regular, StrCategory, Variable
 
 from histbayes import InputError, compare
@@ -57,7 +57,7 @@ def test_unrelated_edges(other):
 
 
 def test_ranges_that_differ_a_little_are_not_matched_around_zero():
-    with pytest.raises(InputError, match="do not match"):
+    with pytest.raises(InputError, match=r"one edge is -1 against -1\.000004"):
         compare(binned_as(Regular(100, -1, 1)), binned_as(Regular(100, -1.000004, 1.000004)))
 
 
@@ -106,6 +106,33 @@ def test_named_axes_in_another_order():
     result = compare(h, h.project("y", "x"))
     assert result.verdict == "identical"
     assert has_note(result, "by name")
+
+
+def test_axes_in_another_order_in_a_file(tmp_path):
+    h = hist.new.Reg(3, 0, 9, name="x").Reg(3, 0, 9, name="y").Double().fill(VALUES, VALUES / 3)
+    path = write_root(tmp_path / "f.root", {"xy": h, "yx": h.project("y", "x")})
+    assert compare(f"{path}:xy", f"{path}:yx").verdict == "identical"
+
+
+@pytest.mark.parametrize("axis", [Integer(0, 3, growth=True), Regular(3, 0, 3, growth=True)])
+def test_a_growing_axis_is_empty_beyond_its_ends(axis):
+    few, more, extra = (
+        hist.Hist(axis).fill(each * 100) for each in ([0, 1], [0, 1, 5, -2], [5, -2])
+    )
+    result = compare(few, more, flow=False)
+    assert result.bins().pull.round().nonzero()[0].tolist() == [0, 7]
+    assert compare([few, extra], more).verdict == "identical"
+
+
+def test_integer_bins_are_named_by_their_number():
+    a, b = (filled([500, each, 500], axes=[Integer(2, 5, name="njet")]) for each in (500, 100))
+    assert " in njet = 3 (" in compare(a, b).findings[0].text
+
+
+def test_labels_that_the_other_side_counted_as_overflow():
+    short, long = (hist.Hist(IntCategory(range(n))).fill([0, 1, 2, 3] * 500) for n in (3, 4))
+    assert compare(short, long).verdict == "identical"
+    assert has_note(compare(long, short), "counted as overflow")
 
 
 def test_components_with_other_binnings_and_flow():

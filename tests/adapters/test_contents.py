@@ -74,6 +74,19 @@ def test_density_gives_back_the_counts():
         weighted([1, 2], density=True)
 
 
+def test_density_of_unit_weights_keeps_their_variances():
+    assert weighted(filled([1, 2], [1, 2], [hist.axis.Regular(2, 0, 1)]), density=True).variances[
+        1:3
+    ].tolist() == [0.25, 0.5]
+
+
+def test_a_cutflow_gets_a_warning():
+    assert has_note(
+        compare(*[{"all": 900, "trigger": 800, "lepton": 500, "jets": 90}] * 2), "cutflow"
+    )
+    assert not has_note(compare(*[{"e": 900, "mu": 950, "tau": 500, "jet": 90}] * 2), "cutflow")
+
+
 def test_negative_bins_are_kept_with_their_sign():
     result = compare(filled([10, -2, 30], [12, 4, 34]), filled([11, -1, 29], [13, 3, 33]))
     assert result.verdict == "consistent"
@@ -132,8 +145,9 @@ def test_too_few_events_cannot_show_a_difference():
 
 def test_only_the_overflow_differs():
     a, b = filled([0, 10, 20, 5000], flow=True), filled([0, 10, 20, 0], flow=True)
-    assert (
-        compare(a, b).findings[0].text == "overflow differs: b is empty in x ≥ 2, where a has 5,000"
+    assert compare(a, b).findings[0].text == (
+        "overflow differs: b is empty in x ≥ 2, where a has 5,000; "
+        "if b was filled without flow bins, try flow=False"
     )
     assert compare(a, b, flow=False).verdict == "identical"
     one_sided = compare(a, [10, 20])

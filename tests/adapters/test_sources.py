@@ -84,6 +84,12 @@ def test_arrays_and_numpy_tuples():
     assert has_note(compare(*[np.ma.masked_equal([1, 99], 99)] * 2), "left out")
 
 
+def test_what_pyplot_hist_returns():
+    from matplotlib.figure import Figure
+
+    assert read(Figure().add_subplot().hist([1, 1, 2], bins=2)).values.tolist() == [2, 1]
+
+
 def test_any_plottable_histogram():
     plottable = NumPyPlottableHistogram(
         np.array([1.5, 2.5]), np.array([0, 1, 2.0]), variances=np.array([0.5, 0.25])

@@ -54,6 +54,12 @@ def test_one_pair(tmp_path):
             0,
             "10 bins",
         ),
+        ([stored("h1"), stored("q/p"), "--rebin", 2, "--range", -2, 0.4], 0, "3 bins"),
+        (
+            [stored("fitted"), stored("fitted_doubled"), "--kind", "weighted", "--normalize"],
+            0,
+            "mc-mc",
+        ),
         ([stored("h1"), stored("q/p"), "--require-identical"], 1, "bins changed"),
         ([stored("h1"), stored("h2")], 1, "error: the dimensions differ"),
         ([stored("h1"), stored("poly")], 1, "TH2Poly"),

@@ -78,6 +78,22 @@ def test_yields_alone_and_then_with_shape():
     assert second.ranges == ((36, 40),)
 
 
+@pytest.mark.parametrize(("factor", "mean"), [(2, 105), (1.5, 105), (1.2, 102.5)])
+def test_a_yield_and_a_shift_are_not_one_local_excess(factor, mean):
+    found = findings(peak() / 12, factor * peak(mean) / 12)
+    assert [each.kind for each in found] == ["yield", "shift"]
+
+
+def test_an_inverted_scale():
+    assert "try scale=0.5" in compare(FLAT, 2 * FLAT, scale=2).findings[0].text
+
+
+def test_few_bins_are_named():
+    assert {
+        each.ranges for each in compare([100, 500, 100, 100], [100, 100, 500, 100]).findings
+    } == {((1, 2),), ((2, 3),)}
+
+
 def test_boxes_and_modes_use_every_axis():
     flat = np.full((12, 10, 8), 50.0)
     holed = flat.copy()

@@ -12,7 +12,16 @@ from histbayes.core.verdict.null_table import LEVELS, QUANTILES
 
 QUICK = {
     **NULLS,
-    **{name: MORE_NULLS[name] for name in ("2_bins", "very_wide_weights", "2d_data_mc", "3d")},
+    **{
+        name: MORE_NULLS[name]
+        for name in (
+            "2_bins",
+            "stack_with_30_heavy_events",
+            "very_wide_weights",
+            "2d_data_mc",
+            "3d",
+        )
+    },
     **{
         name: OTHER_CONTENT_NULLS[name]
         for name in (

@@ -164,6 +164,21 @@ def test_per_unit_width():
     assert points(result.plot(density=False).axes[0])[0].tolist() == [10, 20]
 
 
+def test_logarithmic_bins_get_a_logarithmic_axis():
+    h = filled([5, 6, 7, 8], axes=[hist.axis.Regular(4, 1, 1e4, transform=hist.axis.transform.log)])
+    assert [h.compare(h).plot(logx=each).axes[0].get_xscale() for each in (None, False)] == [
+        "log",
+        "linear",
+    ]
+
+
+def test_negative_components_and_ratios():
+    parts = {"signal": filled([50.0, 20], [1, 1]), "interference": filled([-10.0, -40], [1, 1])}
+    _, (main, ratio, _) = compare(filled([44.0, -18], [4, 4]), parts).plot()
+    assert main.get_ylim()[0] < -40
+    assert points(ratio)[0] == pytest.approx([1.1, 0.9])
+
+
 def test_flow_bins_that_were_not_compared_are_not_drawn():
     assert not tagged(compare(stored("h1"), stored("q/p"), flow=False).plot().figure, "flow")
 

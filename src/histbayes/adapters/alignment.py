@@ -1,16 +1,17 @@
 """Bring two histograms onto the same axes, saying what that took."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.adapters.axes import match
-from histbayes.adapters.binned import Binned, Events
+from histbayes.adapters.axes import grown, match
+from histbayes.adapters.binned import Axis, Binned, Events
 from histbayes.adapters.filling import edges_around, fill
 from histbayes.adapters.merging import regrouped
 from histbayes.adapters.wording import axis_text, quantity
-from histbayes.core.arrays import Bools
+from histbayes.core.arrays import Bools, Floats
 from histbayes.errors import InputError
 
 
@@ -27,17 +28,9 @@ def on_common_axes(a: Binned, b: Binned) -> Aligned:
     """Raise `InputError` if there are none."""
     if len(a.axes) != len(b.axes):
         raise _mismatch(a, b, "the dimensions differ", "project one of them")
-    notes = []
-    names = [[axis.name for axis in side.axes] for side in (a, b)]
-    if names[0] != names[1] and all(names[0]) and sorted(names[0]) == sorted(names[1]):
-        order = [names[1].index(name) for name in names[0]]
-        b = b.mapped(lambda array: array.transpose(order).copy(), tuple(b.axes[i] for i in order))
-        notes.append("the axes are paired by name")
-    elif any(
-        name in names[1] and name != other for name, other in zip(*names, strict=True) if name
-    ):
-        raise _mismatch(a, b, "an axis name is in different places", "name all axes alike")
+    b, notes = _in_the_same_order(a, b)
     a, b = _with_ranges_chosen(a, b)
+    a, b = _grown_to(a, b), _grown_to(b, a)
 
     shared_flow = []
     for position, (one, two) in enumerate(zip(a.axes, b.axes, strict=True)):
@@ -46,7 +39,7 @@ def on_common_axes(a: Binned, b: Binned) -> Aligned:
             continue
         found = match(one, two, (_filled(a, position), _filled(b, position)))
         if found is None:
-            raise _mismatch(a, b, "the axes do not match", "rebin or refill them to share edges")
+            raise _mismatch(a, b, "the axes do not match", _advice(one, two))
         targets = found.targets
         if a.kind == "measured" and found.note:
             # Values outside the common range cannot be added into a flow bin.
@@ -55,13 +48,40 @@ def on_common_axes(a: Binned, b: Binned) -> Aligned:
                 np.where((each >= inner.start) & (each < inner.stop), each, -1) for each in targets
             )
             targets = first, second
-            found = found._replace(note=found.note.replace("join the flow bins", "are left out"))
+            found = found._replace(note=found.note.replace("count as flow bins", "are left out"))
         a = regrouped(a, position, targets[0], found.axis)
         b = regrouped(b, position, targets[1], found.axis)
         shared_flow.append(found.shared_flow)
         if found.note:
             notes.append(f"{quantity(one, position)[0]}: " * (len(a.axes) > 1) + found.note)
     return Aligned(a, b, shared_flow, notes)
+
+
+def _in_the_same_order(a: Binned, b: Binned) -> tuple[Binned, list[str]]:
+    """By name, or by title, which is all that a ROOT file keeps of hist's names."""
+    for by in ("name", "title") if len(a.axes) > 1 else ():
+        one, two = ([getattr(axis, by) for axis in side.axes] for side in (a, b))
+        if one == two and all(one):
+            break
+        if all(one) and len(set(one)) == len(one) and set(one) == set(two):
+            order = [two.index(each) for each in one]
+            axes = tuple(b.axes[position] for position in order)
+            turned = b.mapped(partial(_transposed, order), axes)
+            return turned, [f"the axes are in another order, and are paired by {by}"]
+        if by == "name" and any(x and x in two and x != y for x, y in zip(one, two, strict=True)):
+            raise _mismatch(a, b, "an axis name is in different places", "name all axes alike")
+    return b, []
+
+
+def _transposed(order: list[int], array: Floats) -> Floats:
+    return array.transpose(order).copy()
+
+
+def _grown_to(binned: Binned, other: Binned) -> Binned:
+    for position, (axis, facing) in enumerate(zip(binned.axes, other.axes, strict=True)):
+        if axis.grows and facing.labels is None and not facing.indexed:
+            binned = regrouped(binned, position, *grown(axis, facing))
+    return binned
 
 
 def _filled(binned: Binned, position: int) -> Bools:
@@ -88,6 +108,17 @@ def _with_ranges_chosen(a: Binned, b: Binned) -> tuple[Binned, Binned]:
         return side if events is None else fill(events, axes, **about)
 
     return refilled(a, a.unbinned), refilled(b, b.unbinned)
+
+
+def _advice(one: Axis, two: Axis) -> str:
+    if one.indexed or two.indexed:
+        return "pad the array with zeros, or give it with its edges as (values, edges)"
+    if one.labels is not None or two.labels is not None:
+        return "give both the same labels"
+    if axis_text(one) == axis_text(two):
+        at = np.argmax(np.abs(one.edges - two.edges))
+        return f"one edge is {one.edges[at]:.10g} against {two.edges[at]:.10g}: refill them alike"
+    return "rebin or refill them to share edges"
 
 
 def _mismatch(a: Binned, b: Binned, cause: str, way_out: str) -> InputError:

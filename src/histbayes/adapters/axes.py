@@ -38,6 +38,18 @@ def match(one: Axis, two: Axis, filled: tuple[Bools, Bools]) -> Match | None:
     return _by_edges(one, two)
 
 
+def grown(axis: Axis, other: Axis) -> tuple[Ints, Axis]:
+    """A growing axis with the other's bins beyond its ends added, and where its own bins go."""
+    mine, theirs = _shared_edges(axis.edges, other.edges)
+    below = other.edges[: theirs[0] if mine.size and mine[0] == 0 else 0]
+    above = other.edges[theirs[-1] + 1 if mine.size and mine[-1] == axis.size else other.size + 1 :]
+    wider = replace(axis, edges=np.concatenate([below, axis.edges, above]))
+    targets = np.arange(axis.extent) + below.size
+    targets[: axis.underflow] = 0
+    targets[axis.extent - axis.overflow :] = wider.extent - 1
+    return targets, wider
+
+
 def _joined(one: Axis, two: Axis, edges: Floats, inner: tuple[Ints, Ints], note: str) -> Match:
     """`inner` has the targets of the inner bins, from −1 (below) to the number of bins (above)."""
     size = len(edges) - 1
@@ -51,6 +63,8 @@ def _joined(one: Axis, two: Axis, edges: Floats, inner: tuple[Ints, Ints], note:
         one.name or two.name,
         one.title or two.title,
         one.indexed and two.indexed,
+        one.integer and two.integer,
+        one.grows and two.grows,
     )
     first, second = (
         np.concatenate([[-1] * side.underflow, targets, [size] * side.overflow]).astype(np.intp)
@@ -78,22 +92,33 @@ def _with_integer_labels(axis: Axis, other: Axis) -> Axis:
     return replace(axis, labels=tuple(str(int(np.ceil(edge))) for edge in axis.edges[:-1]))
 
 
-def _by_label(one: Axis, two: Axis, filled: tuple[Bools, Bools]) -> Match:
+def _by_label(one: Axis, two: Axis, filled: tuple[Bools, Bools]) -> Match | None:
     keys = [
         _label_keys(axis, has[axis.inner]) for axis, has in zip((one, two), filled, strict=True)
     ]
-    places = {
-        key: place for place, key in enumerate(dict.fromkeys(filter(None, keys[0] + keys[1])))
-    }
+    both = dict.fromkeys(filter(None, keys[0] + keys[1]))
+    # A filled overflow holds whatever had no label there, so the other side's extra labels join it.
+    for axis, has, own in zip((one, two), filled, keys, strict=True):
+        if axis.overflow and has[-1]:
+            known = set(own)
+            both = dict.fromkeys(key for key in both if key in known)
+    places = {key: place for place, key in enumerate(both)}
+    if not places:
+        return None
     # Spare bins are empty, so it does not matter where they go.
     first, second = (
-        np.array([places[key] if key else 0 for key in each], np.intp) for each in keys
+        np.array([places.get(key, len(places)) if key else 0 for key in each], np.intp)
+        for each in keys
     )
-    lone = [key[0] for key in places if (key in keys[0]) != (key in keys[1])] if places else []
     note = "the bins are paired by label"
-    if lone:
-        listed = ", ".join(map(repr, lone[:5])) + ", …" * (len(lone) > 5)
-        note += f"; on one side only, and so empty on the other: {listed}"
+    lone = sorted(filter(None, set(keys[0]) ^ set(keys[1])))
+    for fate, kept in (
+        ("empty on the other", True),
+        ("counted as overflow, as on the other", False),
+    ):
+        if names := [repr(key[0]) for key in lone if (key in places) == kept]:
+            listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
+            note += f"; on one side only, and so {fate}: {listed}"
     labelled = replace(one, labels=tuple(label for label, _ in places))
     return _joined(labelled, two, np.arange(len(places) + 1.0), (first, second), note)
 
@@ -137,7 +162,7 @@ def _by_edges(one: Axis, two: Axis) -> Match | None:
         f"{edge_text(one, int(cuts[0][-1]))}"
     )
     if any(each[-1] - each[0] < axis.size for each, axis in zip(cuts, (one, two), strict=True)):
-        note += "; the bins outside that range join the flow bins"
+        note += "; the bins outside that range count as flow bins"
     return _joined(one, two, one.edges[cuts[0]], (first, second), note)
 
 

@@ -26,6 +26,10 @@ class Axis:
     """As its author wrote it, such as ``p_{T} [GeV]``."""
     indexed: bool = False
     """True for a bare array, whose edges are only bin numbers."""
+    integer: bool = False
+    """True if each bin is one whole number, its lower edge."""
+    grows: bool = False
+    """True if it would have grown to hold any entry, so that nothing lies beyond its ends."""
 
     @property
     def size(self) -> int:

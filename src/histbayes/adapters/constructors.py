@@ -120,7 +120,7 @@ def _counts(part: Binned) -> Binned:
 
 
 def _weighted(part: Binned, variances: Any, entries: Any, density: bool, max_bins: int) -> Binned:
-    stored = part.kind not in ("unknown", "counts")
+    stored = part.takes_weights or part.kind not in ("unknown", "counts")
     if variances is not None:
         part, given = _per_bin(part, variances, "variances", max_bins)
         part = replace(part, variances=given)

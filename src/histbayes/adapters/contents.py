@@ -84,7 +84,10 @@ def checked(binned: Binned) -> Binned:
 
 def as_yield(binned: Binned) -> Binned:
     """Take back the guess that contents set by hand are fitted values."""
-    return checked(replace(binned, kind="weighted", guessed=False)) if binned.guessed else binned
+    if not binned.guessed:
+        return binned
+    note = "contents and errors were set by hand, and are read as yields, not as fitted values"
+    return checked(with_note(binned, note, kind="weighted", guessed=False))
 
 
 def _with_missing_variances(binned: Binned) -> Binned:

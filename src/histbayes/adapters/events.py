@@ -46,6 +46,8 @@ def from_events(values: Any, bins: Any, *, weights: Any = None, max_bins: int = 
     axes = tuple(_axis(spec, each, max_bins) for spec, each in zip(specs, flat, strict=False))
     check_bins(prod(axis.size for axis in axes), max_bins, "")
     notes = ["values from the same event are taken to be independent"] * jagged
+    if any(_is_regular(spec) and spec[0] < spec[1] for spec in specs):
+        notes.append("a tuple of three is read as (number, low, high); give edges as a list")
     if missing := sum(np.count_nonzero(np.isnan(each)) for each in events.coordinates):
         notes.append(f"{missing:,} NaN values were counted as overflow")
     return checked(fill(events, axes, notes=tuple(notes), stated=True))
@@ -76,6 +78,10 @@ def _native(column: Any) -> Any:
     return column if isinstance(column, ak.Array | list | np.ndarray) else np.asarray(column)
 
 
+def _is_regular(spec: Any) -> bool:
+    return isinstance(spec, tuple) and len(spec) == 3 and isinstance(spec[0], Integral)
+
+
 def _axis(spec: Any, values: Floats, max_bins: int) -> Axis:
     if isinstance(spec, bh.axis.Regular | bh.axis.Variable | bh.axis.Integer):
         if spec.traits.circular or spec.traits.growth:
@@ -84,7 +90,7 @@ def _axis(spec: Any, values: Floats, max_bins: int) -> Axis:
         return Axis(rising_edges(spec.edges), None, True, True, name, title)
     if isinstance(spec, bh.axis.Axis):
         raise InputError("bins is an axis of categories: fill a hist.Hist with it instead")
-    regular = isinstance(spec, tuple) and len(spec) == 3 and isinstance(spec[0], Integral)
+    regular = _is_regular(spec)
     if regular or isinstance(spec, Integral):
         number = int(spec[0] if regular else spec)
         if number < 1:

@@ -1,6 +1,6 @@
 """Arrays of contents, and the tuples that NumPy's histogram functions return."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -42,11 +42,18 @@ def read_array(source: Any, max_bins: int) -> Binned:
     return stored_yields(axes, values, None)
 
 
+def read_tally(tally: Mapping[Any, Any], max_bins: int) -> Binned:
+    """A number for each label, as in a `collections.Counter`."""
+    axis = Axis(np.arange(len(tally) + 1.0), tuple(map(str, tally)))
+    return stored_yields((axis,), numbers(list(tally.values()), "the input", max_bins), None)
+
+
 def numpy_edges(source: tuple[Any, ...]) -> Sequence[Any] | None:
     """The edges, if this is the result of `np.histogram`, `histogram2d` or `histogramdd`."""
     if len(source) < 2 or not isinstance(source[0], np.ndarray | list):
         return None
-    for edges in (source[1:], source[1]):
+    drawn = type(source[-1]).__name__ in ("BarContainer", "QuadMesh")  # from pyplot's hist, hist2d
+    for edges in (source[1 : len(source) - drawn], source[1]):
         with suppress(TypeError, ValueError):  # ragged, or not a sequence
             expected = [(size + 1,) for size in np.shape(source[0])]
             if expected and [np.shape(each) for each in edges] == expected:

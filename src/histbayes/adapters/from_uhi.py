@@ -107,9 +107,14 @@ def _axis(axis: Any, discrete: bool, underflow: bool, overflow: bool) -> Axis:
     name = "" if name in ("xaxis", "yaxis", "zaxis") else name
     title = "" if title in ("xaxis", "yaxis", "zaxis") or title[:-1] == "Axis " else title
     if discrete:
-        labels = tuple(str(label) for label in axis)
+        truth = isinstance(axis, bh.axis.Boolean)
+        labels = tuple(str(bool(label) if truth else label) for label in axis)
         return Axis(np.arange(len(labels) + 1.0), labels, underflow, overflow, name, title)
     edges = getattr(axis, "edges", None)
     if not isinstance(edges, np.ndarray) or edges.ndim != 1:  # the protocol has only pairs
         edges = [axis[0][0], *(axis[index][1] for index in range(len(axis)))]
-    return Axis(np.array(edges, dtype=np.float64), None, underflow, overflow, name, title)
+    traits = {
+        "integer": isinstance(axis, bh.axis.Integer),
+        "grows": getattr(axis.traits, "growth", False),
+    }
+    return Axis(np.array(edges, dtype=np.float64), None, underflow, overflow, name, title, **traits)

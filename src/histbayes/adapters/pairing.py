@@ -1,5 +1,6 @@
 """Make two histograms a `Pair`: of one kind, on the same bins, and all finite."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -56,8 +57,8 @@ def _without_broken_bins(pair: Pair) -> Pair:
         if (lone := own & ~other & compared).any():
             raise InputError(
                 f"{_side(letter, side)} is NaN or infinite in {first_bin_text(side.axes, lone)}, "
-                "and the other side is not: correct the bin, or set it to NaN on both sides to "
-                "leave it out"
+                "and the other side is not: correct the bin, or mask it, or set it to NaN, on both "
+                "sides to leave it out"
             )
     count = int(np.count_nonzero(either & compared))
     notes = [f"NaN or infinite on both sides, and left out: {bins_text(count)}"] * bool(count)
@@ -111,9 +112,24 @@ def _notes_by_side(a: Binned, b: Binned) -> list[str]:
     if a.guessed or b.guessed:
         notes.append(
             "contents and errors were set by hand, as fit results are, so they are compared as "
-            "measured values; if they are yields, say so with weighted(h)"
+            "measured values; if they are yields, say so with weighted(h) or --kind weighted"
+        )
+    if all(map(_looks_like_cutflow, (a, b))):
+        notes.append(
+            "this looks like a cutflow, whose bins share their events: if so, p is not reliable; "
+            "compare the events lost at each cut instead"
         )
     return notes
+
+
+def _looks_like_cutflow(binned: Binned) -> bool:
+    if len(binned.axes) > 1 or not binned.is_yield:
+        return False
+    named = "cutflow" in re.sub(r"[\W_]", "", binned.name + binned.title).lower()
+    if not named and (binned.axes[0].labels is None or binned.axes[0].size < 4):
+        return False
+    steps = binned.values[binned.inner]
+    return bool(np.all(steps[1:] <= steps[:-1]) and steps[-1] < steps[0])
 
 
 def _side(letter: str, binned: Binned) -> str:

@@ -16,6 +16,7 @@ def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
     """Merge every so many bins; one factor serves all ordered axes. The last bin may be short."""
     if len(factors) not in (1, len(binned.axes)):
         raise _wrong_length("rebin", len(factors), binned)
+    before = binned.values.shape
     for position, axis in enumerate(binned.axes):
         factor = factors[position % len(factors)]
         if factor > 1 and axis.labels is None:
@@ -24,7 +25,8 @@ def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
             targets = np.array([-1] * axis.underflow + [*inner] + [len(edges) - 1] * axis.overflow)
             coarse = replace(axis, edges=edges)
             binned = regrouped(binned, position, targets + axis.underflow, coarse)
-    return with_note(binned, f"rebinned by {' × '.join(map(str, factors))}")
+    note = f"rebinned by {' × '.join(map(str, factors))}"
+    return with_note(binned, note) if binned.values.shape != before else binned
 
 
 def restricted(binned: Binned, ranges: Sequence[tuple[float, float]]) -> Binned:

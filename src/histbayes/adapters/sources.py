@@ -53,6 +53,8 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
     elif isinstance(source, tuple) and (edges := from_arrays.numpy_edges(source)):
         return [from_arrays.read_numpy(source[0], edges, max_bins)]
     elif isinstance(source, Mapping):
+        if source and all(isinstance(each, Number) for each in source.values()):
+            return [from_arrays.read_tally(source, max_bins)]
         return [
             part
             for name, each in source.items()

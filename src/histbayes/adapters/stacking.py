@@ -33,6 +33,8 @@ def stacked(parts: Sequence[Binned]) -> Binned:
         for number, part in enumerate(parts, start=1)
         for note in part.notes
     ]
+    if not any(part.name for part in parts):
+        notes.insert(0, f"the sum of {len(parts)} components")
     total = replace(parts[0], components=(parts[0],))
     for part in parts[1:]:
         total, part, _, more = _without_lone_flow(on_common_axes(total, part))

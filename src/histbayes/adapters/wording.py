@@ -51,6 +51,9 @@ def range_text(axis: Axis, position: int, start: int, stop: int) -> str:
         return repr(plain_text(axis.labels[first]))
     if axis.indexed:
         return f"bin {first}" if end - first == 1 else f"bins {first} to {end - 1}"
+    if axis.integer:
+        low, high = edge_text(axis, first), f"{axis.edges[end] - 1:.15g}"
+        return f"{name} = {low}" if low == high else f"{low} ≤ {name} ≤ {high}"
     return f"{edge_text(axis, first)} ≤ {name} < {edge_text(axis, end)}{unit}"
 
 

@@ -37,7 +37,7 @@ _REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"
 @click.option("--title", help="The figure's title.")
 @click.option("--xlabel", help="Such as 'm_{#tau#tau} [GeV]'.")
 @click.option("--ylabel", help="Such as Events.")
-@click.option("--logx", is_flag=True, help="A logarithmic x axis.")
+@click.option("--logx/--no-logx", default=None, help="A logarithmic x axis, or not.")
 @click.option("--logy", is_flag=True, help="A logarithmic y axis, or colour scale.")
 @click.option(
     "--per-width/--per-bin", "density", default=None, help="Draw yields per unit width, or not."

@@ -23,7 +23,16 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 OUTPUT = click.Path(path_type=Path, readable=False)
 STDOUT = Path("-")
 
-_SETTINGS = (*OPTION_KEYS, "include", "exclude", "ignore_missing", "require_identical")
+_SETTINGS = (
+    *OPTION_KEYS,
+    "kind",
+    "rebin",
+    "range",
+    "include",
+    "exclude",
+    "ignore_missing",
+    "require_identical",
+)
 _FLAGS = (
     click.option("--normalize/--no-normalize", help="Compare shapes only, not yields."),
     click.option("--scale", default=1.0, help="Known exposure ratio: SCALE × b should match a."),
@@ -44,6 +53,13 @@ _FLAGS = (
     ),
     click.option(
         "--max-bins", default=MAX_BINS, show_default=True, help="Refuse larger histograms."
+    ),
+    click.option(
+        "--kind", metavar="KIND", help="State the contents: counts, weighted or measured."
+    ),
+    click.option("--rebin", type=int, metavar="N", help="Merge every N bins first."),
+    click.option(
+        "--range", type=(float, float), metavar="LOW HIGH", help="Compare only this part of x."
     ),
     click.option(
         "--include", multiple=True, metavar="GLOB", help="Compare only these paths. Repeatable."

@@ -66,7 +66,15 @@ def compare(
     b is 52% lower in bin 1 (95 against 200)
     """
     options = Options(normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins)
-    return compare_binned(to_binned(a, options.max_bins), to_binned(b, options.max_bins), options)
+    return compare_binned(_side("a", a, options), _side("b", b, options), options)
+
+
+def _side(letter: str, source: Any, options: Options) -> Binned:
+    try:
+        return to_binned(source, options.max_bins)
+    except InputError as error:
+        error.args = (f"{letter}: {error}",)
+        raise
 
 
 def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:

@@ -26,7 +26,9 @@ class Series(NamedTuple):
 
     def times(self, factor: Floats | float) -> "Series":
         """In other units."""
-        return Series(self.values * factor, self.below * factor, self.above * factor)
+        below, above = self.below * factor, self.above * factor
+        # A negative factor turns the errors over.
+        return Series(self.values * factor, np.maximum(below, -above), np.maximum(above, -below))
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ def lower_panel(a: Series, b: Series, *, ratio: bool) -> tuple[Series, Series]:
     """
     if not ratio:
         return a._replace(values=a.values - b.values), b._replace(values=b.values * 0)
-    inverse = 1 / np.where(b.values > 1e-300, b.values, np.nan)
+    inverse = 1 / np.where(np.abs(b.values) > 1e-300, b.values, np.nan)
     points = a.times(inverse)
     points.values[np.isnan(inverse) & (a.values > 0)] = np.inf
     return points, b.times(inverse)

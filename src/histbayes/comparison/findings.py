@@ -56,16 +56,25 @@ def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
     within, normalize = model.pair.compared.copy(), model.normalized
     for _ in range(_MOST):
         lead = _strongest(model, judged)
-        total = next((each for each in judged.search.leads if each.way == "total"), None)
-        if total and total.score**2 >= 0.5 * lead.score**2 and model.pair.a.is_yield:
+        total = _total(judged)
+        if total and model.pair.a.is_yield and total.score**2 >= 0.5 * lead.score**2:
             shapes = judge(model, within, normalize=True)
             agree = shapes.field.normalized and shapes.p_value >= alpha
-            if agree or lead is total:
+            # A change of yield and of shape together can pass for one wide local excess.
+            smooth = [
+                each.score**2
+                for each in shapes.search.leads
+                if each.mode and each.mode.shape == "trend"
+            ]
+            both = total.score**2 + max(smooth, default=0)
+            if agree or both > 1.03 * lead.score**2 + 4 or _is_general(model, within, lead, total):
                 yield phrases.overall(model, within, total.score, shapes_agree=agree)
                 if agree or not shapes.field.normalized:
                     return
                 judged, normalize = shapes, True
                 continue
+        elif total and not model.pair.a.is_yield and _is_general(model, within, lead, total):
+            lead = total
         if lead.way != "local":
             yield from _broad(model, judged, lead, within)
             return
@@ -79,8 +88,34 @@ def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
             return
 
 
+def _total(judged: Judgement) -> Lead | None:
+    return next((each for each in judged.search.leads if each.way == "total"), None)
+
+
+def _is_general(model: Model, within: Bools, lead: Lead, total: Lead) -> bool:
+    """Whether what `lead` found is the total, or goes on in the same direction outside its bins."""
+    if lead.way != "local":
+        return lead is total
+    outside = within.copy()
+    outside[tuple(slice(*side) for side in lead.box)] = False
+    if not (outside & model.used).any():
+        return True
+    rest = judge(model, outside, normalize=False).search.leads
+    level = next((each for each in rest if each.way == "total"), rest[0] if rest else None)
+    same_way = level is not None and level.score * np.sign(lead.score) > 4
+    # For yields, the search goes on at equal totals; for means nothing would name a bin that stands
+    # out.
+    return same_way and (model.pair.a.is_yield or abs(total.score) > 0.3 * abs(lead.score))
+
+
 def _strongest(model: Model, judged: Judgement) -> Lead:
-    leads = list(judged.search.leads)
+    # On a few bins any pattern is some wave, and naming the bins says more.
+    few = judged.search.bins < 8
+    leads = [
+        each
+        for each in judged.search.leads
+        if not (few and each.mode and each.mode.shape == "shape")
+    ]
     for index, lead in enumerate(leads):
         if lead.way == "local" and any(stop - start > 1 for start, stop in lead.box):
             box, score = refine(judged.field, layouts_of(model.pair), lead.box)

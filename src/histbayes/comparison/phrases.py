@@ -70,12 +70,15 @@ def local(model: Model, box: Box, score: float) -> Finding:
         if out
     ]
     if flows and len(box) == 1:  # the text starts with its name already
-        place = place.partition("(")[2].removesuffix(")") or "it"
+        place = place.partition("(")[2].removesuffix(")") or place
     empty = [not (side.filled & inside).any() for side in (pair.a, pair.b)]
     a, b = contents(model, inside)
     if empty[0] or empty[1]:
         bare, other, held = ("a", "b", b) if empty[0] else ("b", "a", a)
         text = f"{bare} is empty in {place}, where {other} has {number(held)}"
+        side = pair.a if empty[0] else pair.b
+        if flows and side.filled.sum() == side.filled[side.inner].sum() > 0:
+            text += f"; if {bare} was filled without flow bins, try flow=False"
     else:
         text = f"b is {_change(a, b, pair.a.is_yield)} in {place} ({against(b, a)})"
     return Finding(
@@ -121,12 +124,14 @@ def _ends(axis: Axis, start: int, stop: int) -> tuple[float, float]:
 def overall(model: Model, within: Bools, score: float, *, shapes_agree: bool) -> Finding:
     """The total, or for what is not a yield the general level."""
     a, b = contents(model, within)
+    rest = "" if np.array_equal(within, model.pair.compared) else "in the other bins, "
     if not model.pair.a.is_yield:
         text = f"b is {'higher' if score > 0 else 'lower'} throughout ({against(b, a)} on average)"
-        return Finding("yield", text, abs(score))
+        return Finding("yield", rest + text, abs(score))
     factor = f" by ×{number(max(a, b) / min(a, b), 1)}" if min(a, b) > 0 else ""
-    advice = " but shapes agree: try normalize=True" if shapes_agree else ""
-    rest = "" if np.array_equal(within, model.pair.compared) else "in the other bins, "
+    inverted = abs(b - a * model.scale * model.scale) < 0.2 * abs(b - a)
+    remedy = f"scale={1 / model.scale:.6g}" if inverted and not rest else "normalize=True"
+    advice = f" but shapes agree: try {remedy}" if shapes_agree else ""
     return Finding(
         "yield", f"{rest}yields differ{factor}{advice} (b has {against(b, a)})", abs(score)
     )
@@ -183,6 +188,9 @@ def _mean_and_spread(side: Binned, used: Bools, position: int) -> tuple[float, f
     held = side.values.sum(axis=others, where=used)[axis.inner]
     if held.sum() <= 0 or not np.isfinite(axis.edges).all():
         return math.nan, math.nan
-    centres = axis.edges[:-1] if axis.indexed else (axis.edges[:-1] + axis.edges[1:]) / 2
+    centres = (
+        axis.edges[:-1] if axis.indexed or axis.integer else (axis.edges[:-1] + axis.edges[1:]) / 2
+    )
     mean = held @ centres / held.sum()
-    return float(mean), math.sqrt(max(held @ (centres - mean) ** 2 / held.sum(), 0))
+    spread = math.sqrt(max(held @ (centres - mean) ** 2 / held.sum(), 0))
+    return (0.0 if abs(mean) < 1e-9 * spread else float(mean)), spread

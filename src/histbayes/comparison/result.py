@@ -151,7 +151,7 @@ class Comparison:
         xlabel: str | None = None,
         ylabel: str | None = None,
         title: str | None = None,
-        logx: bool = False,
+        logx: bool | None = None,
         logy: bool = False,
         density: bool | None = None,
         ratio_range: tuple[float, float] | None = None,
@@ -171,7 +171,8 @@ class Comparison:
         xlabel, ylabel, title
             In place of the histograms' own. ROOT's markup and mathtext both work.
         logx, logy
-            Logarithmic axes. For maps, `logy` makes the colour scale logarithmic.
+            Logarithmic axes; x is by default if its bins are. For maps,
+            `logy` makes the colour scale logarithmic.
         density
             Show yields per unit width. By default, that is done if the bins' widths differ.
         ratio_range

@@ -14,7 +14,7 @@ from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.evidence import Evidence, yield_evidence
 from histbayes.core.likelihoods import Yields
 from histbayes.core.verdict.yields import Sample, YieldField
-from histbayes.core.weights import mean_weight, steady_weight
+from histbayes.core.weights import mean_weight, steady_weight, unseen_weight
 from histbayes.errors import InputError
 
 _EXACT = 1e-12  # an exact side's mean weight, as a share of the other's
@@ -67,19 +67,8 @@ class YieldModel:
     @property
     def notes(self) -> tuple[str, ...]:
         """See `Model`."""
-        notes = []
-        for index, (letter, side) in enumerate(zip("ab", self._sides, strict=True)):
-            if self._weight_unseen(index):
-                notes.append(
-                    f"{letter} is empty, so its weights are taken to be like the other side's; if "
-                    "it is data that counted nothing, say so with counts(h)"
-                )
-            elif side.kind == "weighted" and side.entries is not None:
-                notes.append(f"{letter}: mean weights are Σw/N, from the number of entries N")
-            elif side.kind == "weighted" and side.variances.any():
-                notes.append(
-                    f"{letter}: mean weights are Σw²/Σw: the effective count stands in for N"
-                )
+        a, b = map(self._weight_note, (0, 1))
+        notes = [f"both: {a}"] if a == b != "" else [f"a: {a}"] * bool(a) + [f"b: {b}"] * bool(b)
         if self.normalized:
             notes.append(f"shapes only: b is scaled by {self.scale:.6g}, to the total of a")
         elif self.scale != 1:
@@ -112,10 +101,7 @@ class YieldModel:
             totals = self._totals(used)
             normalize = min(totals) > 0 and 1e-100 < totals[0] / totals[1] < 1e100
             scale = totals[0] / totals[1] if normalize else scale
-        ordered = self.pair.axes[-1].labels is None
-        weights = self._weights(
-            lambda side: steady_weight(side.values * used, side.variances * used, ordered), scale
-        )
+        weights = self._weights(lambda side: _steady_weight(side, used), scale)
         weights = [weights[1 - index if self._weight_unseen(index) else index] for index in (0, 1)]
         a, b = (
             Sample(side.values * used * factor, side.variances * used * factor * factor, weight)
@@ -144,6 +130,19 @@ class YieldModel:
         )
         return math.ldexp(1.0, max(math.frexp(largest)[1], -600))
 
+    def _weight_note(self, index: int) -> str:
+        side = self._sides[index]
+        if self._weight_unseen(index):
+            return (
+                "it is empty, so its weights are taken to be like the other side's; if it is data "
+                "that counted nothing, say so with counts(h)"
+            )
+        if side.kind != "weighted" or not np.count_nonzero(side.variances):
+            return ""
+        if side.entries is not None:
+            return "mean weights are Σw/N, from the number of entries N"
+        return "mean weights are Σw²/Σw: the effective count stands in for N"
+
     def _weight_unseen(self, index: int) -> bool:
         """Whether a side is empty, and may have been meant for weights like the other's."""
         side, other = self._sides[index], self._sides[1 - index]
@@ -167,3 +166,16 @@ class YieldModel:
                 exact = np.count_nonzero(self._filled[index])
                 weights[index] = weights[1 - index] * (_EXACT if exact else 1)
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
+
+
+def _steady_weight(side: Binned, used: Bools) -> Floats:
+    values, variances = side.values * used, side.variances * used
+    steady = steady_weight(values, variances, ordered=side.axes[-1].labels is None)
+    if not side.components:
+        return steady
+    unseen = sum(
+        unseen_weight(part.values * used, part.variances * used, values) for part in side.components
+    )
+    own = mean_weight(values, variances)
+    # A small correction is left out, so that a stack ordinarily gives just what its sum gives.
+    return np.where(unseen > own, np.maximum(steady, own + unseen), steady)

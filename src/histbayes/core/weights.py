@@ -7,6 +7,7 @@ import numpy as np
 from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.likelihoods import MOST_EVENTS
 
+_UNSEEN_EVENTS = 4.0
 _WIDEST = 20  # neighbours on each side
 _ONES = np.ones(2 * _WIDEST + 1)
 
@@ -57,6 +58,23 @@ def steady_weight(values: Floats, variances: Floats, ordered: bool) -> Floats:
     if own.size and not _all_equal(values[filled], own):
         weight[filled] = _steadied(values[filled], variances[filled], own, ordered)
     return borrow(weight, filled)
+
+
+def unseen_weight(values: Floats, variances: Floats, total: Floats) -> Floats:
+    """What one component of the sum `total` adds to w̄ in the bins where it has no event.
+
+    A sample of few heavy events leaves gaps by chance. It is taken to have its usual share there,
+    but no more than `_UNSEEN_EVENTS` in any one gap, since more would have shown.
+    """
+    filled, held = variances > 0, np.abs(total)
+    if not filled.any() or not held.any():
+        return np.zeros(values.shape)
+    weight = mean_weight(values, variances)
+    share = min(np.abs(values).sum(), held.sum()) / held.sum()
+    gap = np.cumsum(filled)
+    expected = np.minimum(share * held, MOST_EVENTS * weight) / weight * ~filled
+    credit = _UNSEEN_EVENTS / np.maximum(np.bincount(gap, expected.ravel()), _UNSEEN_EVENTS)
+    return np.asarray(share * weight * credit[gap].reshape(values.shape) * ~filled)
 
 
 def _all_equal(sums: Floats, own: Floats) -> bool:

@@ -14,6 +14,7 @@ from matplotlib.transforms import Bbox
 from histbayes.comparison.display import View, projected, retitled, view_of
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.comparison.words import side_names
+from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.plot.caption import add_caption
 from histbayes.plot.labels import label
@@ -51,6 +52,8 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     dimensions = len(compared_pair(result).axes)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
     view = view_of(result, (2000, 400, 200)[min(dimensions, 3) - 1])
+    if look.logx is None:
+        look = replace(look, logx=_is_logarithmic(view.axes[0].edges))
     grid, names = _grid(dimensions, look), _names(result, look)
     # Before any style is entered: a first figure sets up a notebook's backend, and leaving the
     # style would undo that, so that no later figure would show.
@@ -79,6 +82,13 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
             pyplot.close(own)
         raise
     return Plot(figure, tuple(axes))
+
+
+def _is_logarithmic(edges: Floats) -> bool:
+    if edges.size < 4 or not 0 < 10 * edges[0] < edges[-1] < np.inf:
+        return False
+    steps = np.diff(np.log(edges))[:-1]  # the last may be short, if bins were merged
+    return bool(np.ptp(steps) < 0.01 * steps[0])
 
 
 def _grid(dimensions: int, look: Look) -> _Grid:

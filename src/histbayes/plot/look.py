@@ -9,6 +9,7 @@ import matplotlib.style
 import mplhep
 from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from histbayes.errors import InputError
@@ -16,7 +17,7 @@ from histbayes.errors import InputError
 FIRST, SECOND, MARK, SHADE = "black", "#d7191c", "#e7298a", "#ffd92f"
 VERDICTS = {"identical": "#1d4ed8", "consistent": "#15803d", "different": "#b91c1c"}
 # Petroff's ten colours (arXiv:2107.02270), less the red, which belongs to the second sample.
-COMPONENTS = (
+_COMPONENTS = (
     *("#3f90da", "#ffa90e", "#94a4a2", "#832db6", "#a96b59"),
     *("#92dadd", "#b9ac70", "#717581", "#e76300"),
 )
@@ -46,7 +47,7 @@ class Look:
     xlabel: str | None = None
     ylabel: str | None = None
     title: str | None = None
-    logx: bool = False
+    logx: bool | None = None
     logy: bool = False
     density: bool | None = None
     ratio_range: tuple[float, float] | None = None
@@ -59,6 +60,15 @@ class Look:
             raise InputError(
                 f"labels must be two names, such as ('Data', 'MC'), not {self.labels!r}"
             )
+
+
+def component_colours(count: int) -> list[Any]:
+    """Once the palette is used up, it comes again paler."""
+    colours = []
+    for number in range(count):
+        rounds, index = divmod(number, len(_COMPONENTS))
+        colours.append(tuple(1 - (1 - each) * 0.5**rounds for each in to_rgb(_COMPONENTS[index])))
+    return colours
 
 
 def settings(style: Any, *, own_figure: bool) -> dict[str, Any]:

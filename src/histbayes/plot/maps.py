@@ -63,7 +63,7 @@ def draw_maps(axes: Sequence[Axes], view: View, look: Look, names: tuple[str, st
 def _map(
     ax: Axes, view: View, look: Look, values: Floats, title: str, meaning: str, **colours: Any
 ) -> list[Floats]:
-    edges = [drawn_edges(view.axes[0], log=look.logx), drawn_edges(view.axes[1])]
+    edges = [drawn_edges(view.axes[0], log=bool(look.logx)), drawn_edges(view.axes[1])]
     mesh = mplhep.hist2dplot(
         values, *edges, ax=ax, cbar=False, flow=None, rasterized=True, **colours
     )[0]

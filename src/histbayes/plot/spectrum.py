@@ -1,7 +1,6 @@
 """The panels of a one-dimensional comparison: the histograms, and their ratio or difference."""
 
 from dataclasses import dataclass
-from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -26,7 +25,7 @@ from histbayes.comparison.words import component_names
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.plot.labels import label, lettered, literal
-from histbayes.plot.look import COMPONENTS, FIRST, MARK, SECOND, SHADE, Look
+from histbayes.plot.look import FIRST, MARK, SECOND, SHADE, Look, component_colours
 from histbayes.plot.ticks import axis_title, mark_axis
 
 _POINTS_UP_TO = 150  # bins; more markers would merge into a blot
@@ -57,7 +56,7 @@ class Spectrum:
             axis.labels is not None or np.count_nonzero(axis.edges > 0) < axis.size
         ):
             raise InputError("logx needs an axis of positive numbers: leave it out")
-        return drawn_edges(axis, log=self.look.logx)
+        return drawn_edges(axis, log=bool(self.look.logx))
 
     @property
     def per_width(self) -> bool:
@@ -191,7 +190,7 @@ class Spectrum:
             low, high = float(np.nanmin(bottoms)), float(np.nanmax(tops))
             room = 0.07 * ((high - low) or abs(high) or 1.0)
             if self.view.a.is_yield:
-                low = low - room if (values < 0).any() else 0.0
+                low = low - room if (values < 0).any() or low < -2 * room else 0.0
                 ax.set_ylim(low, max(high, 0) + room)
             else:
                 ax.set_ylim(low - room, high + room)
@@ -244,20 +243,20 @@ def _stack(
 ) -> tuple[list[tuple[Any, str]], Floats]:
     """The first component lies on top, so that the legend reads as the stack does."""
     layers = [part.values * factor for part in side.components]
-    colours = [colour for colour, _ in zip(cycle(COMPONENTS), layers, strict=False)]
-    mplhep.histplot(
-        layers[::-1],
-        edges,
-        ax=ax,
-        stack=True,
-        histtype="fill",
-        color=colours[::-1],
-        yerr=False,
-        flow="none",
-    )
+    colours = component_colours(len(layers))
+    heights = [np.zeros(edges.size - 1)]
+    # A component that is negative overall, such as interference, hangs down from zero.
+    for downwards in (False, True):
+        chosen = [n for n in reversed(range(len(layers))) if (layers[n].sum() < 0) == downwards]
+        if chosen:
+            group, style = [layers[n] for n in chosen], {"color": [colours[n] for n in chosen]}
+            mplhep.histplot(
+                group, edges, ax=ax, stack=True, histtype="fill", yerr=False, flow="none", **style
+            )
+            heights.extend(np.cumsum(group, axis=0))
     names = component_names(side)
     legend = [
         (Patch(color=colour, linewidth=0), label(name or f"component {number}"))
         for number, (name, colour) in enumerate(zip(names, colours, strict=True), start=1)
     ]
-    return legend, np.cumsum(layers[::-1], axis=0)
+    return legend, np.array(heights)

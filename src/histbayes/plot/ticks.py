@@ -25,18 +25,28 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
     ticks: Any = getattr(ax, f"{which}axis")
     getattr(ax, f"set_{which}lim")(edges[0], edges[-1])
     inner = edges[axis.inner.start : axis.inner.stop + 1]
-    low, high = sorted((inner[0], inner[-1]))
+    finite = inner[np.isfinite(axis.edges)] if np.isfinite(axis.edges).any() else inner
+    low, high = sorted((finite[0], finite[-1]))
     if axis.labels is not None:
         step = -(-axis.size // _MOST_CATEGORIES)
         names = [label(name) for name in axis.labels[::step]]
         crowded = which == "x" and len(names) * max(map(len, axis.labels)) > 45
-        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-        ticks.set_ticks((inner[:-1] + 0.5)[::step], names, fontsize="small", **slant)
+        slant = (
+            {"rotation": 35 if len(names) < 13 else 70, "ha": "right", "rotation_mode": "anchor"}
+            if crowded
+            else {}
+        )
+        ticks.set_ticks(
+            (inner[:-1] + 0.5)[::step],
+            names,
+            fontsize="small" if len(names) < 25 else "x-small",
+            **slant,
+        )
     elif axis.indexed:
         ticks.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if axis.labels is not None or axis.indexed:
         ticks.set_minor_locator(NullLocator())
-    if axis.labels is None and (axis.underflow or axis.overflow):
+    if axis.labels is None and finite.size < edges.size:
         # A tick inside a flow bin would give it a position that it does not have.
         slack = 1e-9 * (high - low) if ticks.get_scale() == "linear" else 0
         for minor, places in (
@@ -48,6 +58,8 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
     for present, name, boundary, end in (
         (axis.underflow, "underflow", inner[0], edges[0]),
         (axis.overflow, "overflow", inner[-1], edges[-1]),
+        (np.isinf(axis.edges[0]), "from −∞", inner[1], inner[0]),
+        (np.isinf(axis.edges[-1]), "to ∞", inner[-2], inner[-1]),
     ):
         if not present:
             continue

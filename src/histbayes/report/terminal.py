@@ -36,13 +36,13 @@ def as_lines(
     body: list[Text] = []
     room = height - rows([*head, last]) - 4  # two blank lines, the count of the rest, the prompt
     for shown, entry in enumerate(entries):
-        size = overview.size_text(entry, results)
+        size = entry.reason if entry.status == "skipped" else overview.size_text(entry, results)
         line = Text.assemble((f"{entry.status:<13}", STYLES[entry.status]), printable(entry.path))
         details = overview.details(entry) if verbose else [printable(entry.reason)]
-        if not verbose and entry.status in ("missing", "added"):
+        if entry.status in ("missing", "added", "skipped"):
             details = []
         lines = [
-            line + Text(f"  {size}" * bool(size), "dim"),
+            line + Text(f"  {printable(size)}" * bool(size), "dim"),
             *(Text(f"    {each}") for each in details),
         ]
         room -= rows(lines)

@@ -138,11 +138,11 @@ function drawSpectrum(parent, panel, valueTitle, log, only) {
   frame(svg, x, y, only ? x.title : null, valueTitle);
 
   if (!only) {
-    const unit = b.values.map((value) => (!ratio ? 1 : value > 0 ? 1 / value : NaN));
+    const unit = b.values.map((value) => (!ratio ? 1 : value ? 1 / value : NaN));
     const relative = (s) => ({
       values: s.values.map((v, bin) => (!ratio ? v - b.values[bin] : s === a && v > 0 && !unit[bin] ? Infinity : v * unit[bin])),
-      below: s.below.map((error, bin) => error * unit[bin]),
-      above: s.above.map((error, bin) => error * unit[bin]),
+      below: s.below.map((error, bin) => error * Math.abs(unit[bin])),
+      above: s.above.map((error, bin) => error * Math.abs(unit[bin])),
     });
     drawStep(svg, x, lower, relative(b));
     drawPoints(svg, x, lower, relative(a), panel.lowerRange);
