@@ -66,6 +66,9 @@ def with_note(binned: Binned, note: str, **changes: Any) -> Binned:
 
 def checked(binned: Binned) -> Binned:
     """Refuse impossible numbers, and apply the rules for variances that are missing."""
+    if binned.kind == "counts" and not binned.stated:  # detection has seen that they can be
+        whole = np.rint(binned.values + 0 * binned.variances)  # NaN in either is NaN in both
+        return replace(binned, values=whole, variances=whole)
     for array, bad, what in (
         (binned.variances, binned.variances < 0, "a negative variance"),
         (binned.values, np.abs(binned.values) > LARGEST_CONTENT, "a content too large to square"),
@@ -76,9 +79,6 @@ def checked(binned: Binned) -> Binned:
                 f"{binned.called} has {what} ({array[bad][0]:g}) in "
                 f"{first_bin_text(binned.axes, bad)}: correct it, or give the histogram other units"
             )
-    if binned.kind == "counts" and not binned.stated:
-        whole = np.rint(binned.values + 0 * binned.variances)  # NaN in either is NaN in both
-        return replace(binned, values=whole, variances=whole)
     return _with_missing_variances(binned) if binned.kind == "weighted" else binned
 
 

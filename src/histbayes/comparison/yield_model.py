@@ -79,7 +79,7 @@ class YieldModel:
         """See `Model`. Densities are per unit of each side's own contents."""
         unit = self._unit
         weights = self._weights(
-            lambda side: mean_weight(side.values, side.variances, side.entries),
+            lambda side: mean_weight(side.values, side.variances, side.entries, self.used),
             self.scale,
         )
         sides: list[Yields] = []
@@ -162,7 +162,7 @@ class YieldModel:
             for side, factor in zip(self._sides, (1.0, scale), strict=True)
         ]
         for index in (0, 1):
-            if not weights[index].flat[0]:  # with one variance anywhere, all bins have a weight
+            if not np.count_nonzero(weights[index]):
                 exact = np.count_nonzero(self._filled[index])
                 weights[index] = weights[1 - index] * (_EXACT if exact else 1)
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
@@ -170,7 +170,7 @@ class YieldModel:
 
 def _steady_weight(side: Binned, used: Bools) -> Floats:
     values, variances = side.values * used, side.variances * used
-    steady = steady_weight(values, variances, ordered=side.axes[-1].labels is None)
+    steady = steady_weight(values, variances, side.axes[-1].labels is None, used)
     if not side.components:
         return steady
     unseen = sum(

@@ -18,15 +18,15 @@ def own_weight(values: Floats, variances: Floats) -> Floats:
     return np.maximum(weight, (variances > 0) * values / MOST_EVENTS)
 
 
-def borrow(per_bin: Floats, known: Bools) -> Floats:
-    """Fill in the bins that are not `known` with the mean of the nearest that are.
+def borrow(per_bin: Floats, known: Bools, wanted: Bools | bool = True) -> Floats:
+    """Fill in the `wanted` bins that are not `known` with the mean of the nearest that are.
 
     Nearness is counted along the last axis, running on from row to row.
     """
-    flat = known.ravel()
-    if np.count_nonzero(flat) in (0, flat.size):
+    lack = (wanted & ~known).ravel().nonzero()[0]
+    if not lack.size or not np.count_nonzero(known):
         return per_bin
-    have, lack = flat.nonzero()[0], (~flat).nonzero()[0]
+    have = known.ravel().nonzero()[0]
     after = have.searchsorted(lack)
     left, right = have.take(after - 1, mode="clip"), have.take(after, mode="clip")
     lean = np.sign(lack - (left + right) / 2)
@@ -35,17 +35,21 @@ def borrow(per_bin: Floats, known: Bools) -> Floats:
     return out.reshape(per_bin.shape)
 
 
-def mean_weight(values: Floats, variances: Floats, entries: Floats | None = None) -> Floats:
+def mean_weight(
+    values: Floats, variances: Floats, entries: Floats | None = None, wanted: Bools | bool = True
+) -> Floats:
     """The paper's w̄: Σw/N where N is known, or else with the effective count for N."""
     weight = own_weight(values, variances)
     if entries is not None:
         # Where the sum has cancelled, Σw/N would claim far too small an error.
         plain = (entries > 0) & (values > 0) & (values * values >= variances * (1 - 1e-9))
         weight[plain] = values[plain] / entries[plain]
-    return borrow(weight, weight > 0)
+    return borrow(weight, weight > 0, wanted)
 
 
-def steady_weight(values: Floats, variances: Floats, ordered: bool) -> Floats:
+def steady_weight(
+    values: Floats, variances: Floats, ordered: bool, wanted: Bools | bool = True
+) -> Floats:
     """w̄ as the other bins have it, for the verdict.
 
     A bin that happens to lack its rare large weights has a low content and a low error at once,
@@ -57,7 +61,7 @@ def steady_weight(values: Floats, variances: Floats, ordered: bool) -> Floats:
     own = weight[filled]
     if own.size and not _all_equal(values[filled], own):
         weight[filled] = _steadied(values[filled], variances[filled], own, ordered)
-    return borrow(weight, filled)
+    return borrow(weight, filled, wanted)
 
 
 def unseen_weight(values: Floats, variances: Floats, total: Floats) -> Floats:
