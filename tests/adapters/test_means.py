@@ -105,6 +105,12 @@ def test_a_missing_measurement_counts_only_where_it_was_precise():
     assert not compare(a, measured(np.zeros(4), errors=0)).consistent
 
 
+def test_a_bin_without_errors_borrows_them():
+    result = compare(measured([1.0, 5.0], errors=[0, 0.5]), measured([3.0, 0], errors=0))
+    assert result.bins().pull[0] == -4
+    assert has_note(result, "borrowed")
+
+
 def test_unlike_kinds():
     with pytest.raises(InputError, match=r"a profile and b .* counts.*measured"):
         compare(stored("profile"), filled([1, 2, 3]))

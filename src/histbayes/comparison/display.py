@@ -144,6 +144,7 @@ def lower_panel(a: Series, b: Series, *, ratio: bool) -> tuple[Series, Series]:
     return points, b.times(inverse)
 
 
+@np.errstate(over="ignore")
 def lower_range(points: Series, band: Series, ratio: bool) -> tuple[float, float]:
     """The limits of the lower panel: room for most bins, and for those that stand out clearly."""
     offset = np.abs(points.values - ratio)

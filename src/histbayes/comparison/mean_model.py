@@ -53,7 +53,7 @@ class MeanModel:
         b = (
             self.pair.b.variances + (self.options.tolerance * self.pair.b.values) ** 2
         ) * self.scale**2
-        known = (a + b > 0) & self._filled[0] & self._filled[1]
+        known = (a + b > 0) & self.pair.compared
         return borrow(a, known), borrow(b, known)
 
     @property
