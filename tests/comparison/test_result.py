@@ -45,6 +45,12 @@ def test_alpha_sets_the_verdict():
     assert compare([100, 100], [100, 140], alpha=p * 0.99).verdict == "consistent"
 
 
+def test_p_is_not_rounded_onto_alpha():
+    p = compare([100, 100], [100, 140]).p_value
+    alpha = float(f"{p:.2g}")
+    assert f"p = {p:.3g}," in str(compare([100, 100], [100, 140], alpha=alpha))
+
+
 def test_tolerance_adds_to_the_variance_of_b():
     rng = np.random.default_rng(0)
     a, b = np.full(40, 1e6), np.round(1e6 * rng.normal(1, 0.02, 40))

@@ -60,14 +60,11 @@ def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
         if total and model.pair.a.is_yield and total.score**2 >= 0.5 * lead.score**2:
             shapes = judge(model, within, normalize=True)
             agree = shapes.field.normalized and shapes.p_value >= alpha
-            # A change of yield and of shape together can pass for one wide local excess.
-            smooth = [
-                each.score**2
-                for each in shapes.search.leads
-                if each.mode and each.mode.shape == "trend"
-            ]
-            both = total.score**2 + max(smooth, default=0)
-            if agree or both > 1.03 * lead.score**2 + 4 or _is_general(model, within, lead, total):
+            if (
+                agree
+                or _with_a_trend(total, shapes, lead)
+                or _is_general(model, within, lead, total)
+            ):
                 yield phrases.overall(model, within, total.score, shapes_agree=agree)
                 if agree or not shapes.field.normalized:
                     return
@@ -90,6 +87,13 @@ def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
 
 def _total(judged: Judgement) -> Lead | None:
     return next((each for each in judged.search.leads if each.way == "total"), None)
+
+
+def _with_a_trend(total: Lead, shapes: Judgement, lead: Lead) -> bool:
+    """A change of yield together with a shift can pass for one wide local excess."""
+    modes = [each.mode for each in shapes.search.leads if each.mode]
+    both = total.score**2 + sum(mode.score**2 for mode in modes if mode.shape == "trend")
+    return abs(total.score) > 3 and both > 1.03 * lead.score**2 + 4
 
 
 def _is_general(model: Model, within: Bools, lead: Lead, total: Lead) -> bool:

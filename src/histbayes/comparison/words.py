@@ -14,11 +14,12 @@ def printable(text: str) -> str:
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def p_text(p: float) -> str:
-    """``= 0.34``, ``= 2.1e-07`` or ``< 1e-300``; rounding never makes it 0 or 1."""
+def p_text(p: float, alpha: float = 0.0) -> str:
+    """``= 0.34``, ``= 2.1e-07`` or ``< 1e-300``; rounding never makes it 0, 1 or `alpha`."""
     if p < 1e-300:
         return "< 1e-300"
-    return "> 0.99" if p >= 0.995 else f"= {p:.2g}"
+    digits = next((n for n in range(2, 17) if float(f"{p:.{n}g}") != alpha), 2)
+    return "> 0.99" if p >= 0.995 else f"= {p:.{digits}g}"
 
 
 def short_names(names: list[str]) -> list[str]:

@@ -19,7 +19,7 @@ def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) ->
     size = min(0.9 * mpl.rcParams["font.size"], max(inches * 72 / 38, 6))
     headline = result.verdict.capitalize()
     if result.verdict != "identical":
-        headline += f", p {p_text(result.p_value)}"
+        headline += f", p {p_text(result.p_value, result.options.alpha)}"
     extras = ["shapes only"] * (result.options.normalize and result.scale != 1)
     extras += [f"{100 * result.options.tolerance:g}% tolerance"] * bool(result.options.tolerance)
     extras += ["bins merged for display"] * merged

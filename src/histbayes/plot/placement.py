@@ -88,6 +88,10 @@ def arrange(ax: Axes, drawn: Drawn, legend: Legend, inset: Axes | None) -> None:
 
     best = min(plans, key=stretch)
     ax.set_ylim(low, to_axes.inverted().transform((0.5, stretch(best)))[1])
+    for name in (text for text in ax.texts if text.get_gid() == "flow name"):
+        own_bin = np.searchsorted(drawn.edges[1:-1], name.get_position()[0])
+        if heights[own_bin] / stretch(best) > 0.72:  # it reaches up to where the name stands
+            name.set_y(0.4)
     legend.set_bbox_to_anchor(best[0], ax.transAxes)
     if inset is not None:
         frame = inset.get_window_extent().transformed(ax.transAxes.inverted())

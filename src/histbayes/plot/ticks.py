@@ -78,5 +78,6 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
                 va="top" if which == "x" else "center",
                 path_effects=[withStroke(linewidth=2, foreground="white")],
                 color="0.35",
+                gid="flow name",
                 fontsize=0.62 * mpl.rcParams["font.size"],
             )

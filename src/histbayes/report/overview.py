@@ -40,7 +40,7 @@ def size_text(entry: Entry, results: FileComparison) -> str:
     """The adjusted p-value and, where any change counts, the size of the change."""
     parts = []
     if entry.p_adjusted is not None and entry.status != "identical":
-        parts.append(f"p {p_text(entry.p_adjusted)}")
+        parts.append(f"p {p_text(entry.p_adjusted, results.options['alpha'])}")
     if entry.change and results.options.get("require_identical"):
         parts.append(f"change {100 * entry.change:.3g}%")
     return ", ".join(parts)

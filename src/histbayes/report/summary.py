@@ -35,7 +35,9 @@ def describe(result: Comparison) -> Description:
     """The verdict and findings lead, and the paper's numbers follow."""
     summary = result.to_dict()
     alpha, bins = result.options.alpha, summary["bins_used"]
-    basis = f"p {p_text(result.p_value)}, {'not ' * result.consistent}below alpha = {alpha:g}"
+    basis = (
+        f"p {p_text(result.p_value, alpha)}, {'not ' * result.consistent}below alpha = {alpha:g}"
+    )
     names = side_names(compared_pair(result))
     sides = "".join(
         f"{letter} = {plain_text(name)}; " for letter, name in zip("ab", names, strict=True) if name
