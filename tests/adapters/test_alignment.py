@@ -124,6 +124,18 @@ def test_a_growing_axis_is_empty_beyond_its_ends(axis):
     assert compare([few, extra], more).verdict == "identical"
 
 
+def test_an_axis_that_runs_downwards():
+    assert (
+        compare(binned_as(Regular(10, 10, 0)), binned_as(Regular(10, 0, 10))).verdict == "identical"
+    )
+
+
+def test_categories_that_never_grew():
+    empty = hist.Hist(StrCategory([], growth=True), Regular(2, 0, 1))
+    assert compare(empty, empty).p_same == 0.5
+    assert not compare(empty, empty.copy().fill(["e"] * 50, 0.1)).consistent
+
+
 def test_integer_bins_are_named_by_their_number():
     a, b = (filled([500, each, 500], axes=[Integer(2, 5, name="njet")]) for each in (500, 100))
     assert " in njet = 3 (" in compare(a, b).findings[0].text

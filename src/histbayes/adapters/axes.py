@@ -137,8 +137,6 @@ def _label_keys(axis: Axis, filled: Bools) -> list[tuple[str, int] | None]:
 def _by_edges(one: Axis, two: Axis) -> Match | None:
     if np.array_equal(one.edges, two.edges):
         return _by_position(one, two)
-    if one.edges[0] > one.edges[-1] or two.edges[0] > two.edges[-1]:
-        return None
     cuts = _shared_edges(one.edges, two.edges)
     size = len(cuts[0]) - 1
     if size == one.size == two.size:

@@ -77,7 +77,7 @@ def without_density(binned: Binned) -> Binned:
     """Multiply by the bin widths. Flow bins take the mean width, as in ROOT."""
     volume = np.ones(())
     for axis in binned.axes:
-        widths = np.abs(np.diff(axis.edges))
+        widths = np.diff(axis.edges)
         flow = [widths.mean()]
         padded = np.concatenate([flow * axis.underflow, widths, flow * axis.overflow])
         volume = np.multiply.outer(volume, padded)

@@ -1,5 +1,6 @@
 """hist and boost-histogram, and any other histogram that follows UHI's plotting protocol."""
 
+from dataclasses import replace
 from math import prod
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from histbayes.adapters.binned import Axis, Binned
 from histbayes.adapters.contents import owned, stored_means, stored_yields, with_note
 from histbayes.adapters.limits import check_bins
+from histbayes.adapters.merging import regrouped
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 
@@ -22,6 +24,21 @@ def is_plottable(source: object) -> bool:
 
 def read_boost(histogram: Any, max_bins: int) -> Binned:
     """A `boost_histogram.Histogram` or `hist.Hist`."""
+    binned = _stored(histogram, max_bins)
+    for position, axis in enumerate(binned.axes):
+        if axis.size == 0:  # categories that never grew: one spare bin, so that there is an array
+            spare = replace(axis, edges=np.arange(2.0), labels=("",))
+            binned = regrouped(binned, position, np.arange(axis.extent) + 1, spare)
+        elif axis.edges[0] > axis.edges[-1]:
+            rising = replace(
+                axis, edges=axis.edges[::-1], underflow=axis.overflow, overflow=axis.underflow
+            )
+            binned = regrouped(binned, position, np.arange(axis.extent)[::-1], rising)
+            binned = with_note(binned, "an axis runs downwards, and was turned round")
+    return binned
+
+
+def _stored(histogram: Any, max_bins: int) -> Binned:
     about = _about(histogram, max_bins)
     axes = tuple(
         _axis(

@@ -166,7 +166,7 @@ def lower_range(points: Series, band: Series, ratio: bool) -> tuple[float, float
 def drawn_edges(axis: Axis, *, log: bool = False) -> Floats:
     """Finite edges, with room for the flow bins beside the others."""
     edges = np.arange(axis.size + 1.0) if axis.labels is not None else axis.edges.copy()
-    if axis.indexed:
+    if (axis.indexed or axis.integer) and axis.labels is None:
         edges -= 0.5  # so that a bin's number stands under its middle
     with np.errstate(divide="ignore", invalid="ignore"):
         edges = np.log(edges) if log else edges

@@ -83,9 +83,11 @@ def _compared(
         status=result.verdict,
         reason=result.findings[0].text if result.findings else "",
         change=_change(pair.a.values[pair.compared], pair.b.values[pair.compared] * result.scale),
-        _drawings=(packed_drawing(result),) if job.drawings else (),
         **summary,
     )
+    if job.drawings:
+        with suppress(Exception):  # the status must not depend on whether a picture was asked for
+            entry = replace(entry, _drawings=(packed_drawing(result),))
     if strict and result.verdict == "consistent":
         return replace(entry, reason=_small_change(result))
     if strict and result.verdict == "identical" and _rebinned(a, b):

@@ -38,6 +38,7 @@ class Drawn(NamedTuple):
     edges: Floats
     tops: Floats
     inner: slice
+    """The bins that have two ends, and so no name written over them."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Spectrum:
         axis = self.view.axes[0]
         if not self.view.a.is_yield or axis.labels is not None or not np.isfinite(axis.edges).all():
             return False
-        widths = np.abs(np.diff(axis.edges))
+        widths = np.diff(axis.edges)
         uneven = bool(widths.max() > 1.01 * widths.min()) and not (
             self.look.logx or self.view.merged
         )
@@ -76,7 +77,7 @@ class Spectrum:
         factor: Floats | float = 1.0
         if self.per_width:  # a flow bin has no width, and takes that of the bin beside it
             factor = 1 / np.pad(
-                np.abs(np.diff(axis.edges)), (int(axis.underflow), int(axis.overflow)), "edge"
+                np.diff(axis.edges), (int(axis.underflow), int(axis.overflow)), "edge"
             )
         series = [each.times(factor) for each in view.series()]
         stack = view.b if view.b.components else view.a
@@ -105,7 +106,10 @@ class Spectrum:
         ax.set_ylabel(self._value_title())
         bottoms, tops = np.fmin.reduce(extents), np.fmax.reduce(extents)
         self._set_range(ax, np.concatenate([each.values for each in series]), bottoms, tops)
-        return Drawn(legend, edges, tops, axis.inner)
+        finite = np.flatnonzero(np.isfinite(axis.edges)) + axis.underflow
+        return Drawn(
+            legend, edges, tops, slice(finite[0], finite[-1]) if finite.size else axis.inner
+        )
 
     def draw_lower(self, ax: Axes) -> None:
         """a/b for yields and a − b for the rest; b's errors are the band."""

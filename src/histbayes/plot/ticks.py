@@ -26,7 +26,7 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
     getattr(ax, f"set_{which}lim")(edges[0], edges[-1])
     inner = edges[axis.inner.start : axis.inner.stop + 1]
     finite = inner[np.isfinite(axis.edges)] if np.isfinite(axis.edges).any() else inner
-    low, high = sorted((finite[0], finite[-1]))
+    low, high = finite[0], finite[-1]
     if axis.labels is not None:
         step = -(-axis.size // _MOST_CATEGORIES)
         names = [label(name) for name in axis.labels[::step]]
@@ -42,9 +42,9 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
             fontsize="small" if len(names) < 25 else "x-small",
             **slant,
         )
-    elif axis.indexed:
+    elif axis.indexed or axis.integer:
         ticks.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    if axis.labels is not None or axis.indexed:
+    if axis.labels is not None or axis.indexed or axis.integer:
         ticks.set_minor_locator(NullLocator())
     if axis.labels is None and finite.size < edges.size:
         # A tick inside a flow bin would give it a position that it does not have.

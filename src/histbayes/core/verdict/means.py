@@ -143,10 +143,10 @@ def profile_field(used: Bools, a: Means, b: Means, tolerance: float) -> Residual
 
 
 def _student_score(t: Floats, freedom: Floats) -> Floats:
-    """The normal score of Student's t, by Wallace's approximation: within 1% and never infinite."""
-    score = np.sqrt(freedom * np.log1p(t * t / freedom))
-    s = 0.184 * (8 * freedom + 3) / (freedom * np.maximum(score, 1e-9))
-    return np.asarray(score * (1 - 2 * np.sqrt(-np.expm1(-s * s)) / (8 * freedom + 3)))
+    """The normal score of Student's t; its asymptote where the tail is too small for a double."""
+    tail = special.stdtr(freedom, -t)
+    asymptote = np.sqrt((freedom - 0.5) * np.log1p(t * t / freedom))
+    return np.where(tail > 1e-300, -special.ndtri(tail), asymptote)
 
 
 def _outlier_score(t: Floats, entries_a: Floats, entries_b: Floats) -> Floats:
