@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma "
@@ -44,6 +45,7 @@ STYLES = r"(?:it|bf|rm|mathrm|mathit|mathbf|mathcal|text|font\[\d+\]|color\[\d+\
 ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", "vec": "\u20d7", "slash": "\u0338"}
 
 
+@lru_cache(maxsize=1024)  # a file's histograms share few axis titles
 def plain_text(label: str) -> str:
     """``p_{T}^{#mu}`` as ``p_T^μ``. What is not markup stays as it is."""
     if not any(sign in label for sign in "#$\\{"):

@@ -86,35 +86,45 @@ def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:
 
 def view_of(result: Comparison, most_bins: int) -> View:
     """Axes with more than `most_bins` bins are merged down to that."""
+    view = _whole_view(result)
+    for position, axis in enumerate(view.axes):
+        if (factor := -(-axis.size // most_bins)) > 1:
+            edges = np.append(axis.edges[:-1:factor], axis.edges[-1])
+            shown = replace(axis, edges=edges, labels=None)
+            targets = np.full(axis.extent, shown.extent - 1, np.intp)
+            targets[0], targets[axis.inner] = 0, np.arange(axis.size) // factor + axis.underflow
+            view = _regrouped(view, position, targets, shown, merges=True)
+    return view
+
+
+def _whole_view(result: Comparison) -> View:
     pair = compared_pair(result)
     evidence, marked = np.zeros(pair.compared.shape), np.zeros_like(pair.compared)
     if result.verdict != "identical":
         bins = result.bins(flow=True)
         evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
         marked = bins.p_distinct > 0.5
-    view = View(
-        pair.a.mapped(lambda array: array * pair.compared),
-        pair.b.mapped(lambda array: array * pair.compared),
-        result.scale,
-        evidence,
-        marked,
-        tuple(
-            tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
-        ),
-    )
-    filled = view.a.filled | view.b.filled
+    filled = (pair.a.filled | pair.b.filled) & pair.compared
+    axes, cuts = [], []
     for position, axis in enumerate(pair.axes):
         below = axis.underflow and bool(filled.take(0, position).any())
         above = axis.overflow and bool(filled.take(-1, position).any())
-        factor = -(-axis.size // most_bins)
-        edges = np.append(axis.edges[:-1:factor], axis.edges[-1])
-        labels = axis.labels if factor == 1 else None
-        shown = replace(axis, edges=edges, labels=labels, underflow=below, overflow=above)
-        first, last = [0 if below else -1], [shown.extent - 1 if above else -1]
-        inner = np.arange(axis.size) // factor + below
-        targets = np.concatenate([first * axis.underflow, inner, last * axis.overflow])
-        view = _regrouped(view, position, targets.astype(np.intp), shown, merges=factor > 1)
-    return view
+        axes.append(replace(axis, underflow=below, overflow=above))
+        cuts.append(slice(axis.inner.start - below, axis.inner.stop + above))
+    kept = tuple(cuts)
+    a, b = (
+        side.mapped(lambda array: array[kept] * pair.compared[kept], tuple(axes))
+        for side in (pair.a, pair.b)
+    )
+    boxes = tuple(
+        tuple(
+            (max(at.start, cut.start) - cut.start, min(at.stop, cut.stop) - cut.start)
+            for at, cut in zip(each.bins, cuts, strict=True)
+        )
+        for each in result.findings
+        if each.bins
+    )
+    return View(a, b, result.scale, evidence[kept], marked[kept], boxes)
 
 
 def projected(view: View, keep: int) -> View:
@@ -174,7 +184,8 @@ def drawn_edges(axis: Axis, *, log: bool = False) -> Floats:
     span = finite[-1] - finite[0] if finite.size > 1 else 1.0
     room = span / min(max(finite.size - 1, 1), 22)
     first, last = (finite[0], finite[-1]) if finite.size else (0.0, 0.0)
-    edges = np.nan_to_num(edges, nan=first - room, neginf=first - room, posinf=last + room)
+    if finite.size < edges.size:
+        edges = np.nan_to_num(edges, nan=first - room, neginf=first - room, posinf=last + room)
     edges = np.concatenate(
         [[edges[0] - room] * axis.underflow, edges, [edges[-1] + room] * axis.overflow]
     )
@@ -196,20 +207,17 @@ def _series(side: Binned) -> Series:
 
 
 def _regrouped(view: View, position: int, targets: Ints, axis: Axis, *, merges: bool) -> View:
-    kept = np.flatnonzero(targets >= 0)
-    starts = np.flatnonzero(np.diff(targets[kept], prepend=-1))
+    starts = np.flatnonzero(np.diff(targets, prepend=-1))
     highest, lowest = (
-        extreme.reduceat(view.evidence.take(kept, position), starts, position)
-        for extreme in (np.maximum, np.minimum)
+        extreme.reduceat(view.evidence, starts, position) for extreme in (np.maximum, np.minimum)
     )
-    places = np.maximum.accumulate(np.maximum(targets, 0))
     return View(
         _averaged(view.a, position, targets, axis),
         _averaged(view.b, position, targets, axis),
         view.scale,
         np.where(highest > -lowest, highest, lowest),
-        np.logical_or.reduceat(view.marked.take(kept, position), starts, position),
-        tuple(_moved(box, position, places) for box in view.boxes),
+        np.logical_or.reduceat(view.marked, starts, position),
+        tuple(_moved(box, position, targets) for box in view.boxes),
         view.merged or merges,
     )
 
@@ -240,8 +248,7 @@ def posterior_curve(result: Comparison, points: int) -> tuple[Floats, Floats]:
     near = np.linspace(centre - reach, centre + reach, points // 2)
     whole = np.linspace(0, 1, points // 4 * 2 + 1) if reach > 0.025 else near
     pi = np.concatenate([whole, near, [result.pi_map]])
-    ends = [
-        0 if power >= 1 else reach / 1000 for power in posterior.prior
-    ]  # where it may be infinite
+    # Some priors are infinite at an end.
+    ends = [0 if power >= 1 else reach / 1000 for power in posterior.prior]
     pi = np.unique(np.clip(pi, ends[0], 1 - ends[1]))
     return pi, np.asarray(posterior.pdf(pi))
