@@ -18,6 +18,13 @@ def blocks(size: int) -> list[slice]:
     return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
 
 
+def picked(array: Floats, places: Ints, axis: int) -> Floats:
+    """`array.take` of rising places, without a copy if they have no gaps."""
+    if places.size and places[-1] - places[0] + 1 == places.size:
+        return array[(slice(None),) * axis + (slice(places[0], places[-1] + 1),)]
+    return array.take(places, axis=axis)
+
+
 def clip(values: Floats, low: float | Floats, high: float | Floats) -> Floats:
     """`np.clip` at a third of its cost on a few bins, where the calls are all the cost."""
     return np.minimum(np.maximum(values, low), high)

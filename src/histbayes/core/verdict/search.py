@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Floats, Ints
+from histbayes.core.arrays import Floats, Ints, picked
 from histbayes.core.verdict import modes, scatter, windows
 from histbayes.core.verdict.field import Field, Layout
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
@@ -95,10 +95,7 @@ def _without_empty_slices(
     for axis, layout in enumerate(layouts):
         others = tuple(other for other in range(filled.ndim) if other != axis)
         place = (filled.any(axis=others) if others else filled).nonzero()[0]
-        if place.size and place[-1] - place[0] + 1 == place.size:
-            sums = sums[(slice(None),) * (axis + 1) + (slice(place[0], place[-1] + 1),)]
-        else:
-            sums = sums.take(place, axis=axis + 1)
+        sums = picked(sums, place, axis + 1)
         first, end = place.searchsorted((layout.inner.start, layout.inner.stop))
         kept_layouts.append(Layout(slice(int(first), int(end)), layout.ordered))
         places.append(place)

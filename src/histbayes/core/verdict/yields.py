@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats, blocks, clip
+from histbayes.core.arrays import Bools, Floats, blocks, clip, picked
 from histbayes.core.likelihoods import MOST_EVENTS
 from histbayes.core.verdict.field import Excess, Moments
 from histbayes.core.verdict.scores import LARGEST_SCORE, binomial_score
@@ -70,8 +70,7 @@ class YieldField:
 
     @cached_property
     def _bins(self) -> Floats:
-        flat = self.sums.reshape(7, -1)
-        return flat if self.used.all() else np.compress(self.used.ravel(), flat, axis=1)
+        return picked(self.sums.reshape(7, -1), self.used.ravel().nonzero()[0], axis=1)
 
     @cached_property
     def _whole(self) -> _Cells:
