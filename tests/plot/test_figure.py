@@ -276,3 +276,11 @@ def test_heat_map():
     assert [each.get_text() for each in ax.get_xticklabels()] == ["reference.root", "faulty.root"]
     assert ax.get_yticklabels()[0].get_text() == "tracks/eta_phi"
     assert (~ax.collections[1].get_array().mask).reshape(10, 2).sum(axis=0).tolist() == [0, 3]
+
+
+def test_a_notebook_measures_the_figure_in_its_own_style(bump):
+    figure, _ = bump.plot(style="ATLAS", xlabel="#eta_{jet}")
+    figure.canvas.draw()
+    outside = figure.get_tightbbox().bounds
+    with mpl.rc_context(figure.style):
+        assert figure.get_tightbbox().bounds == pytest.approx(outside)

@@ -104,6 +104,11 @@ class StyledFigure(Figure):
         with mpl.rc_context(self.style):
             super().draw(renderer)
 
+    def get_tightbbox(self, *args: Any, **kwargs: Any) -> Any:
+        """Measure under the figure's own style, as a notebook does to crop it."""
+        with mpl.rc_context(self.style):
+            return super().get_tightbbox(*args, **kwargs)
+
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save under the figure's own style."""
         with mpl.rc_context(self.style):
