@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -161,3 +162,8 @@ class Pair:
     def axes(self) -> tuple[Axis, ...]:
         """The common axes."""
         return self.a.axes
+
+    @cached_property
+    def filled(self) -> tuple[Bools, Bools]:
+        """For a and for b, the compared bins that hold anything."""
+        return self.a.filled & self.compared, self.b.filled & self.compared

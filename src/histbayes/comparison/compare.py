@@ -93,7 +93,7 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     pulls[judged.field.used] = 0 - judged.search.pulls
     verdict: Verdict = "different" if judged.p_value < options.alpha else "consistent"
     if verdict == "consistent":
-        if not np.count_nonzero(pair.a.filled & pair.b.filled & pair.compared):
+        if not np.count_nonzero(pair.filled[0] & pair.filled[1]):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")

@@ -104,7 +104,7 @@ def _whole_view(result: Comparison) -> View:
         bins = result.bins(flow=True)
         evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
         marked = bins.p_distinct > 0.5
-    filled = (pair.a.filled | pair.b.filled) & pair.compared
+    filled = pair.filled[0] | pair.filled[1]
     axes, cuts = [], []
     for position, axis in enumerate(pair.axes):
         below = axis.underflow and bool(filled.take(0, position).any())

@@ -34,7 +34,7 @@ def explain(model: Model, options: Options) -> tuple[Finding, ...]:
 
 def _nothing_shared(model: Model, first: Judgement) -> tuple[Finding, ...]:
     pair = model.pair
-    a, b = (side.filled & pair.compared for side in (pair.a, pair.b))
+    a, b = pair.filled
     if (a & b).any():
         return ()
     size = float(np.abs(first.search.pulls).max(initial=0))

@@ -36,14 +36,9 @@ class MeanModel:
         return self.options.scale if scale_applies(self.pair) else 1.0
 
     @cached_property
-    def _filled(self) -> tuple[Bools, Bools]:
-        a, b = (side.filled & self.pair.compared for side in (self.pair.a, self.pair.b))
-        return a, b
-
-    @cached_property
     def used(self) -> Bools:
         """A bin needs a value on both sides."""
-        both = self._filled[0] & self._filled[1]
+        both = self.pair.filled[0] & self.pair.filled[1]
         return both & (sum(self._variances) > 0) if self.name == "measured" else both
 
     @cached_property
@@ -66,7 +61,7 @@ class MeanModel:
             notes.append(f"{option} is not applied: {what} do not grow with the exposure")
         elif self.scale != 1:
             notes.append(f"b is scaled by {self.scale:.6g}")
-        if lone := np.count_nonzero(self._filled[0] != self._filled[1]):
+        if lone := np.count_nonzero(self.pair.filled[0] != self.pair.filled[1]):
             notes.append(
                 f"filled on one side only: {bins_text(lone)}; they count as a difference only "
                 "where the other side should have had a value too"
@@ -104,7 +99,7 @@ class MeanModel:
             field = means.with_vanished_bins(field, a.entries, b.entries, compared)
             totals = [float(side.sum(where=compared)) for side in (a.entries, b.entries)]
             return Prepared(field, min(1.0, 2 * 0.5 ** max(totals)) if min(totals) == 0 else 1.0)
-        lone = within & (self._filled[0] != self._filled[1])
+        lone = within & (self.pair.filled[0] != self.pair.filled[1])
         if not lone.any():
             return Prepared(field)
         # A fit can fail where there is little to fit, but not where the other side is precise.

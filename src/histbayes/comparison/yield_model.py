@@ -35,19 +35,14 @@ class YieldModel:
         return ("data-data", "data-mc", "mc-mc")[weighted]
 
     @cached_property
-    def _filled(self) -> tuple[Bools, Bools]:
-        a, b = (side.filled & self.pair.compared for side in (self.pair.a, self.pair.b))
-        return a, b
-
-    @cached_property
     def used(self) -> Bools:
         """A bin that is empty on both sides says nothing."""
-        return self._filled[0] | self._filled[1]
+        return self.pair.filled[0] | self.pair.filled[1]
 
     @cached_property
     def normalized(self) -> bool:
         """An empty side has no shape, and so is compared as it is."""
-        return self.options.normalize and all(each.any() for each in self._filled)
+        return self.options.normalize and all(each.any() for each in self.pair.filled)
 
     @cached_property
     def scale(self) -> float:
@@ -146,7 +141,7 @@ class YieldModel:
     def _weight_unseen(self, index: int) -> bool:
         """Whether a side is empty, and may have been meant for weights like the other's."""
         side, other = self._sides[index], self._sides[1 - index]
-        if np.count_nonzero(self._filled[index]) or not np.count_nonzero(self.used):
+        if np.count_nonzero(self.pair.filled[index]) or not np.count_nonzero(self.used):
             return False
         if side.kind == "weighted" or side.stated or other.kind == "counts":
             return side.kind == "weighted"
@@ -163,7 +158,7 @@ class YieldModel:
         ]
         for index in (0, 1):
             if not np.count_nonzero(weights[index]):
-                exact = np.count_nonzero(self._filled[index])
+                exact = np.count_nonzero(self.pair.filled[index])
                 weights[index] = weights[1 - index] * (_EXACT if exact else 1)
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
 
