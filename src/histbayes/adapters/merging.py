@@ -38,6 +38,14 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
     return replace(_combined(binned, axes, add, spread_back), components=components)
 
 
+def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
+    """For `regrouped`: every `factor` bins as one, without labels. The last may be short."""
+    coarse = replace(axis, edges=np.append(axis.edges[:-1:factor], axis.edges[-1]), labels=None)
+    inner = np.arange(axis.size) // factor
+    targets = np.concatenate([[-1] * axis.underflow, inner, [coarse.size] * axis.overflow])
+    return targets.astype(np.intp) + axis.underflow, coarse
+
+
 def summed_alike(parts: Sequence[Binned]) -> Binned:
     """The sum of histograms that have the same axes and are all yields, or all of one kind."""
 

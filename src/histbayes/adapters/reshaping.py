@@ -7,7 +7,7 @@ import numpy as np
 
 from histbayes.adapters.binned import Binned
 from histbayes.adapters.contents import with_note
-from histbayes.adapters.merging import regrouped
+from histbayes.adapters.merging import coarser, regrouped
 from histbayes.adapters.wording import axis_text, range_text
 from histbayes.errors import InputError
 
@@ -20,11 +20,7 @@ def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
     for position, axis in enumerate(binned.axes):
         factor = factors[position % len(factors)]
         if factor > 1 and axis.labels is None:
-            edges = np.append(axis.edges[:-1:factor], axis.edges[-1])
-            inner = np.arange(axis.size) // factor
-            targets = np.array([-1] * axis.underflow + [*inner] + [len(edges) - 1] * axis.overflow)
-            coarse = replace(axis, edges=edges)
-            binned = regrouped(binned, position, targets + axis.underflow, coarse)
+            binned = regrouped(binned, position, *coarser(axis, factor))
     note = f"rebinned by {' × '.join(map(str, factors))}"
     return with_note(binned, note) if binned.values.shape != before else binned
 

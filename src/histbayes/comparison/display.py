@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from histbayes.adapters.binned import Axis, Binned
-from histbayes.adapters.merging import regrouped
+from histbayes.adapters.merging import coarser, regrouped
 from histbayes.comparison.judging import model_for
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Bools, Floats, Ints
@@ -89,11 +89,7 @@ def view_of(result: Comparison, most_bins: int) -> View:
     view = _whole_view(result)
     for position, axis in enumerate(view.axes):
         if (factor := -(-axis.size // most_bins)) > 1:
-            edges = np.append(axis.edges[:-1:factor], axis.edges[-1])
-            shown = replace(axis, edges=edges, labels=None)
-            targets = np.full(axis.extent, shown.extent - 1, np.intp)
-            targets[0], targets[axis.inner] = 0, np.arange(axis.size) // factor + axis.underflow
-            view = _regrouped(view, position, targets, shown, merges=True)
+            view = _regrouped(view, position, *coarser(axis, factor), merges=True)
     return view
 
 
