@@ -157,7 +157,7 @@ def _spectrum(
     axes: list[Axes], view: View, look: Look, names: tuple[str, str]
 ) -> tuple[Axes, _Finish]:
     spectrum, main = Spectrum(view, look, names), axes[0]
-    drawn = spectrum.draw_histograms(main, name_flow=True)
+    drawn = spectrum.draw_histograms(main)
     inset = None
     if look.layout == "paper":
         lowest = main
@@ -196,7 +196,7 @@ def _projections(
         main, lower = axes[2 * position : 2 * position + 2]
         own = replace(look, logx=False) if position else look
         spectrum = Spectrum(projected(view, position), own, names)
-        drawings.append(spectrum.draw_histograms(main, name_flow=True))
+        drawings.append(spectrum.draw_histograms(main))
         _below(main, lower, spectrum)
         spectrum.title_x(lower)
     legend = add_legend(axes[0], drawings[0])

@@ -71,7 +71,7 @@ class Spectrum:
         )
         return uneven if self.look.density is None else self.look.density
 
-    def draw_histograms(self, ax: Axes, *, name_flow: bool) -> Drawn:
+    def draw_histograms(self, ax: Axes) -> Drawn:
         """Counts and means as points; sums of weights as a step or a stack, with a band."""
         view, edges, axis = self.view, self.edges, self.view.axes[0]
         factor: Floats | float = 1.0
@@ -102,7 +102,7 @@ class Spectrum:
         legend += parts + self._shade(ax)
 
         ax.set_xscale("log" if self.look.logx else "linear")
-        mark_axis(ax, "x", axis, edges, named=name_flow)
+        mark_axis(ax, "x", axis, edges)
         ax.set_ylabel(self._value_title())
         bottoms, tops = np.fmin.reduce(extents), np.fmax.reduce(extents)
         self._set_range(ax, np.concatenate([each.values for each in series]), bottoms, tops)
