@@ -7,7 +7,7 @@ import hist
 import numpy as np
 
 import histbayes
-from histbayes.adapters.binned import Axis, Binned
+from histbayes.histogram.binned import Axis, Binned
 
 
 class Ensemble(NamedTuple):

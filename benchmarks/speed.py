@@ -17,8 +17,8 @@ from peers import root_histogram
 from scipy import integrate, special
 
 import histbayes
-from histbayes.core.evidence import yield_evidence
-from histbayes.core.likelihoods import Yields
+from histbayes.core.paper.evidences import yield_evidence
+from histbayes.core.paper.likelihoods import Yields
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/dimuon.root"
 

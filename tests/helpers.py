@@ -5,9 +5,9 @@ import numpy as np
 import uproot
 from click.testing import CliRunner
 
-from histbayes.adapters.limits import MAX_BINS
-from histbayes.adapters.sources import to_binned
+from histbayes.adapters.dispatch import to_binned
 from histbayes.cli import main
+from histbayes.histogram.limits import MAX_BINS
 
 PROJECT = Path(__file__).parents[1]
 FIXTURES = PROJECT / "fixtures"

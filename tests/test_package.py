@@ -11,16 +11,17 @@ SOURCE = PROJECT / "src/histbayes"
 # A module may import from its own layer and from those before it.
 LAYERS = [
     {"core"},
-    {"errors", "_version"},
+    {"errors", "_version", "text"},
+    {"histogram"},
     {"adapters"},
     {"comparison", "accessor"},
-    {"files"},
+    {"files", "view"},
     {"testing", "report", "plot"},
     {"cli", "__init__", "__main__"},
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 # Results fetch their renderers, but only inside the methods that need them.
-RENDERED = {"comparison/result.py", "files/results.py", "files/scan.py"}
+RENDERED = {"comparison/result.py", "files/file_comparison.py", "files/scan.py"}
 MODULES = sorted(path.relative_to(SOURCE).as_posix() for path in SOURCE.rglob("*.py"))
 
 

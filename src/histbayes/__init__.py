@@ -10,12 +10,12 @@ from histbayes._version import __version__
 from histbayes.adapters.constructors import counts, measured, weighted
 from histbayes.adapters.events import from_events
 from histbayes.comparison.compare import compare
-from histbayes.comparison.phrases import Finding
+from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
+from histbayes.files.compare_files import compare_files
 from histbayes.files.entry import Entry
-from histbayes.files.results import FileComparison
-from histbayes.files.running import compare_files
+from histbayes.files.file_comparison import FileComparison
 from histbayes.files.scan import Scan, scan
 from histbayes.files.stored_report import load_report
 

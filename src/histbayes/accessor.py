@@ -11,8 +11,8 @@ import boost_histogram
 import hist
 import uproot
 
-from histbayes.adapters.binned import Binned
 from histbayes.comparison.compare import compare
+from histbayes.histogram.binned import Binned
 
 _PYROOT_CLASSES = ["TH1", "TEfficiency", "THStack"]
 

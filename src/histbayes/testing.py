@@ -5,8 +5,8 @@ from typing import Any
 
 from histbayes.comparison.compare import compare
 from histbayes.comparison.result import Comparison
-from histbayes.files.results import FileComparison
-from histbayes.files.running import compare_files
+from histbayes.files.compare_files import compare_files
+from histbayes.files.file_comparison import FileComparison
 
 __all__ = ["assert_consistent"]
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from histbayes import InputError, compare, counts, measured, weighted
-from histbayes.core.posterior import Posterior
+from histbayes.core.paper.posterior import Posterior
 
 COUNT = st.one_of(st.integers(0, 30), st.integers(0, 10**12))
 WEIGHT = st.floats(1e-3, 1e3)

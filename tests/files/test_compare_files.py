@@ -8,7 +8,7 @@ from helpers import FAULTY, FIXTURES, REFERENCE, RESEEDED, filled, stored, write
 from scipy import stats
 
 from histbayes import InputError, compare, compare_files
-from histbayes.adapters import from_root
+from histbayes.adapters.root import histograms
 from histbayes.testing import assert_consistent
 
 OBJECTS = str(FIXTURES / "objects.root")
@@ -35,9 +35,9 @@ def test_another_seed_passes_and_faults_are_found():
 
 def test_walking_and_no_decoding_of_equal_bytes(tmp_path, monkeypatch):
     read = []
-    original = from_root.read
+    original = histograms.read
     monkeypatch.setattr(
-        from_root,
+        histograms,
         "read",
         lambda model, limit: read.append(model.member("fName")) or original(model, limit),
     )

@@ -1,1 +1,1 @@
-"""Every kind of input becomes one `Binned`, and two of them one aligned `Pair`."""
+"""One module or subfolder for each kind of input. Each gives a `Binned`."""

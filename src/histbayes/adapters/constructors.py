@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from histbayes.adapters.alignment import on_common_axes
-from histbayes.adapters.binned import Binned
-from histbayes.adapters.contents import checked, is_whole, unknown_errors, with_note
-from histbayes.adapters.from_arrays import numbers
-from histbayes.adapters.limits import MAX_BINS
-from histbayes.adapters.sources import read_parts
-from histbayes.adapters.stacking import stacked
-from histbayes.adapters.wording import first_bin_text
+from histbayes.adapters.arrays import numbers
+from histbayes.adapters.dispatch import read_parts
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
+from histbayes.histogram.alignment import on_common_axes
+from histbayes.histogram.bin_names import first_bin_text
+from histbayes.histogram.binned import Binned
+from histbayes.histogram.contents import checked, is_whole, unknown_errors, with_note
+from histbayes.histogram.limits import MAX_BINS
+from histbayes.histogram.reshaping import with_flow_bins, without_density
+from histbayes.histogram.stacking import stacked
 
 
 def counts(h: Any, *, max_bins: int = MAX_BINS) -> Binned:
@@ -71,27 +72,6 @@ def measured(h: Any, *, errors: Any = None, max_bins: int = MAX_BINS) -> Binned:
         if part.kind == "unknown" or (part.kind == "counts" and part.axes[0].indexed):
             raise InputError(f"{part.called} has no errors: give them with measured(h, errors=…)")
     return stacked([checked(_as(part, "measured")) for part in parts])
-
-
-def without_density(binned: Binned) -> Binned:
-    """Multiply by the bin widths. Flow bins take the mean width, as in ROOT."""
-    volume = np.ones(())
-    for axis in binned.axes:
-        widths = np.diff(axis.edges)
-        flow = [widths.mean()]
-        padded = np.concatenate([flow * axis.underflow, widths, flow * axis.overflow])
-        volume = np.multiply.outer(volume, padded)
-    if binned.axes[0].indexed or not np.isfinite(volume).all():
-        raise InputError(
-            f"density=True needs finite bin edges, which {binned.called} lacks: "
-            "give a histogram, or (values, edges)"
-        )
-    return replace(
-        binned,
-        values=binned.values * volume,
-        variances=binned.variances * volume**2,
-        components=tuple(without_density(part) for part in binned.components),
-    )
 
 
 def _as(binned: Binned, kind: Any, **changes: Any) -> Binned:
@@ -164,13 +144,11 @@ def _per_bin(binned: Binned, source: Any, what: str, max_bins: int) -> tuple[Bin
             "number for each bin"
         )
     if given.shape != binned.values.shape:
-        axes = tuple(replace(axis, underflow=False, overflow=False) for axis in binned.axes)
         if np.count_nonzero(inner) < np.count_nonzero(binned.values):
             binned = with_note(
                 binned, f"the flow bins are left out, since {what} does not cover them"
             )
-        where = binned.inner
-        binned = binned.mapped(lambda array: array[where].copy(), axes)
+        binned = with_flow_bins(binned, [(False, False)] * len(binned.axes))
     if (negative := given < 0).any():
         raise InputError(
             f"{what} is negative in {first_bin_text(binned.axes, negative)}: give sizes, not signs"

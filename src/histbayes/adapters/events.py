@@ -8,13 +8,13 @@ import awkward as ak
 import boost_histogram as bh
 import numpy as np
 
-from histbayes.adapters.binned import Axis, Binned, Events
-from histbayes.adapters.contents import checked
-from histbayes.adapters.filling import edges_around, fill
-from histbayes.adapters.from_arrays import rising_edges
-from histbayes.adapters.limits import MAX_BINS, check_bins
+from histbayes.adapters.arrays import rising_edges
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
+from histbayes.histogram.binned import Axis, Binned, Events
+from histbayes.histogram.contents import checked
+from histbayes.histogram.filling import edges_around, fill
+from histbayes.histogram.limits import MAX_BINS, check_bins
 
 
 def from_events(values: Any, bins: Any, *, weights: Any = None, max_bins: int = MAX_BINS) -> Binned:

@@ -6,9 +6,9 @@ import os
 import re
 from pathlib import Path
 
-from histbayes.adapters.json_file import JsonFile
-from histbayes.adapters.root_file import RootFile
-from histbayes.adapters.stored import HistogramFile
+from histbayes.adapters.histogram_file import HistogramFile
+from histbayes.adapters.root.file import RootFile
+from histbayes.adapters.uhi_json import JsonFile
 from histbayes.errors import InputError
 
 _FILE_THEN_PATH = re.compile(r"(.+?\.(?:root|json)(?:\.\d+)?(?:\?[^:]*)?):(.*)", re.I | re.S)

@@ -9,8 +9,8 @@ import click
 from histbayes._version import __version__
 from histbayes.cli.compare import compare
 from histbayes.cli.scan import scan
-from histbayes.comparison.words import printable
 from histbayes.errors import InputError
+from histbayes.text.names import printable
 
 
 class _Commands(click.Group):

@@ -7,15 +7,16 @@ import click
 from rich.console import Console
 from rich.text import Text
 
-from histbayes.cli import figures, shared
-from histbayes.cli.shared import OUTPUT
-from histbayes.comparison.words import printable
+from histbayes.cli import figures
+from histbayes.cli.console import console_for, progress_bar, show, write_report
+from histbayes.cli.flags import OUTPUT, settings_from, shared_flags, workers
 from histbayes.errors import InputError
+from histbayes.files.compare_files import run
+from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Operand
-from histbayes.files.results import FileComparison
-from histbayes.files.running import run
 from histbayes.report import terminal
 from histbayes.report.saving import WRITERS, check_outputs
+from histbayes.text.names import printable
 
 _REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"}
 
@@ -23,7 +24,7 @@ _REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"
 @click.command(no_args_is_help=True)
 @click.argument("a")
 @click.argument("b", nargs=-1, required=True)
-@shared.shared_flags
+@shared_flags
 @click.option("--html", type=OUTPUT, help="Write a report that works offline.")
 @click.option("--junit", type=OUTPUT, help="Write JUnit XML.")
 @click.option("--markdown", type=OUTPUT, help="Write a pull-request comment.")
@@ -52,28 +53,28 @@ def compare(a: str, b: tuple[str, ...], **flags: Any) -> None:
       histbayes compare f.root:sr/data f.root:sr/ttbar f.root:sr/wjets --plot sr.png
     """
     operands = tuple(Operand.of(each) for each in (a, *b))
-    job = Job(operands, shared.settings_from(flags), drawings=flags["html"] is not None)
+    job = Job(operands, settings_from(flags), drawings=flags["html"] is not None)
     outputs = [flags[name] for name in (*_REPORTS, "plot") if flags[name] is not None]
     inputs = [*(operand.location for operand in operands), flags["settings"] or ""]
     check_outputs(outputs, inputs)
     _check_figures(job, flags["plot"], flags["plots"])
     look = figures.look_from(flags) if flags["plot"] or flags["plots"] else None
 
-    with shared.workers(flags) as executor, shared.progress_bar("Comparing") as progress:
+    with workers(flags) as executor, progress_bar("Comparing") as progress:
         results = run(job, executor, progress)
     # Files come first: a reader that closes the pipe early must not cost the reports.
     for name, suffix in _REPORTS.items():
         if flags[name] is not None:
-            shared.write_report(flags[name], WRITERS[suffix](results))
+            write_report(flags[name], WRITERS[suffix](results))
     if look and flags["plot"] and results.entries[0].model:
         entry = results.entries[0]
         folder = entry.path.removesuffix(entry.name).rstrip("/")
         figures.save_plot(figures.plot_of(entry.comparison, look, folder), flags["plot"])
     if look and flags["plots"]:
-        with shared.progress_bar("Drawing") as progress:
+        with progress_bar("Drawing") as progress:
             figures.save_differences(job, results, flags["plots"], look, progress)
     single = len(results) == 1 and job.names_one_pair()
-    _summarize(shared.console_for(outputs), results, single=single, verbose=flags["verbose"])
+    _summarize(console_for(outputs), results, single=single, verbose=flags["verbose"])
     click.get_current_context().exit(results.exit_status)
 
 
@@ -96,7 +97,7 @@ def _summarize(console: Console, results: FileComparison, *, single: bool, verbo
         summary.stylize(terminal.STYLES[result.verdict], 0, len(result.verdict))
         more = [f"note: {printable(note)}" for note in results.notes]
         more += [str(result.chi2()), str(result.ks())] if verbose else []
-        shared.show(console, [summary, *(Text(f"  {line}") for line in more)])
+        show(console, [summary, *(Text(f"  {line}") for line in more)])
     else:
         size = {"width": console.width, "height": max(console.height - 1, 12)}
-        shared.show(console, terminal.as_lines(results, verbose=verbose, **size))
+        show(console, terminal.as_lines(results, verbose=verbose, **size))

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
+from histbayes.files.compare_files import Progress
+from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job
 from histbayes.files.reading import read_sides
-from histbayes.files.results import FileComparison
-from histbayes.files.running import Progress
 from histbayes.report.saving import check_outputs, figure_names, write
 
 if TYPE_CHECKING:

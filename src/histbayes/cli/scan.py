@@ -4,7 +4,9 @@ from typing import Any
 
 import click
 
-from histbayes.cli import figures, shared
+from histbayes.cli import figures
+from histbayes.cli.console import console_for, progress_bar, show, write_report
+from histbayes.cli.flags import OUTPUT, settings_from, shared_flags, workers
 from histbayes.files.job import Operand
 from histbayes.files.scan import run_scan
 from histbayes.report.machine import as_json
@@ -15,28 +17,28 @@ from histbayes.report.scan_table import scan_lines
 @click.command(no_args_is_help=True)
 @click.argument("reference")
 @click.argument("runs", nargs=-1, required=True)
-@shared.shared_flags
-@click.option("--plot", type=shared.OUTPUT, help="Write the heat map (.png, .pdf, .svg).")
+@shared_flags
+@click.option("--plot", type=OUTPUT, help="Write the heat map (.png, .pdf, .svg).")
 def scan(reference: str, runs: tuple[str, ...], **flags: Any) -> None:
     """Compare each of RUNS with REFERENCE.
 
     \b
       histbayes scan reference.root runs/*.root --jobs 8 --plot overview.png
     """
-    settings = shared.settings_from(flags)
+    settings = settings_from(flags)
     outputs = [flags[name] for name in ("json", "plot") if flags[name] is not None]
     inputs = [Operand.of(each).location for each in (reference, *runs)]
     check_outputs(outputs, [*inputs, flags["settings"] or ""])
     if flags["plot"]:
         figures.check_format(flags["plot"])
 
-    with shared.workers(flags) as executor, shared.progress_bar("Scanning") as progress:
+    with workers(flags) as executor, progress_bar("Scanning") as progress:
         results = run_scan(reference, runs, settings, executor, progress)
     if flags["json"]:
-        shared.write_report(flags["json"], as_json(results))
+        write_report(flags["json"], as_json(results))
     if flags["plot"] and results.paths:
         from histbayes.plot.heat_map import draw_heat_map
 
         figures.save_plot(draw_heat_map(results, in_pyplot=False), flags["plot"])
-    shared.show(shared.console_for(outputs), scan_lines(results, verbose=flags["verbose"]))
+    show(console_for(outputs), scan_lines(results, verbose=flags["verbose"]))
     click.get_current_context().exit(results.exit_status)

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from histbayes.adapters.binned import Binned, Pair
-from histbayes.adapters.limits import MAX_BINS
-from histbayes.adapters.pairing import pair_up
-from histbayes.adapters.sources import to_binned
-from histbayes.comparison.judging import judge, model_for
-from histbayes.comparison.models import is_identical
+from histbayes.adapters.dispatch import to_binned
+from histbayes.comparison.models.choice import judge, model_for
+from histbayes.comparison.models.model import is_identical
 from histbayes.comparison.options import Options
 from histbayes.comparison.result import Comparison, Verdict
 from histbayes.errors import InputError
+from histbayes.histogram.binned import Binned, Pair
+from histbayes.histogram.limits import MAX_BINS
+from histbayes.histogram.pairing import pair_up
 
 
 def compare(

@@ -6,8 +6,8 @@ from numbers import Real
 
 import numpy as np
 
-from histbayes.adapters.limits import MAX_BINS
 from histbayes.errors import InputError
+from histbayes.histogram.limits import MAX_BINS
 
 
 @dataclass(frozen=True)

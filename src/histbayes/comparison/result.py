@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from histbayes.adapters.binned import Pair
-from histbayes.comparison.findings import explain
-from histbayes.comparison.models import Model
+from histbayes.comparison.findings.causes import explain
+from histbayes.comparison.findings.finding import Finding
+from histbayes.comparison.models.model import Model
 from histbayes.comparison.options import Options
-from histbayes.comparison.phrases import Finding
-from histbayes.core import classical, posterior
+from histbayes.core import classical
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.classical import ClassicalTest
-from histbayes.core.evidence import Evidence
-from histbayes.core.mixture import Diagnosis, probability_same
-from histbayes.core.posterior import Posterior
+from histbayes.core.paper import posterior
+from histbayes.core.paper.evidences import Evidence
+from histbayes.core.paper.mixture import Diagnosis, probability_same
+from histbayes.core.paper.posterior import Posterior
+from histbayes.histogram.binned import Pair
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

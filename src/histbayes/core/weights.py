@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats, clip
-from histbayes.core.likelihoods import MOST_EVENTS
+from histbayes.core.paper.likelihoods import MOST_EVENTS
 
 _UNSEEN_EVENTS = 4.0
 _WIDEST = 20  # neighbours on each side

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from histbayes.adapters import locations
-from histbayes.adapters.json_file import JsonFile
-from histbayes.adapters.stored import HistogramFile, Item
+from histbayes.adapters.histogram_file import HistogramFile, Item
+from histbayes.adapters.uhi_json import JsonFile
 from histbayes.errors import InputError
 from histbayes.files.settings import Settings
 

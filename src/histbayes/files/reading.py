@@ -1,12 +1,12 @@
 """Read the two sides of one path, as its settings ask."""
 
-from histbayes.adapters.binned import Binned
 from histbayes.adapters.constructors import counts, measured, weighted
-from histbayes.adapters.contents import with_note
-from histbayes.adapters.reshaping import rebinned, restricted
-from histbayes.adapters.sources import read_item, summed
+from histbayes.adapters.dispatch import read_item, summed
 from histbayes.files.job import Opened, Side
 from histbayes.files.settings import Treatment
+from histbayes.histogram.binned import Binned
+from histbayes.histogram.contents import with_note
+from histbayes.histogram.reshaping import rebinned, restricted
 
 
 def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned, Binned]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from histbayes.errors import InputError
+from histbayes.files.compare_files import Location, Progress, run
 from histbayes.files.entry import STATUSES
+from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
 from histbayes.files.job import Job, Operand
-from histbayes.files.parallel import chosen_executor, completed
-from histbayes.files.results import FORMAT_VERSION, FileComparison
-from histbayes.files.running import Location, Progress, run
 from histbayes.files.settings import Settings
 from histbayes.files.settings_file import load_settings
+from histbayes.files.workers import chosen_executor, completed
 
 if TYPE_CHECKING:
     from histbayes.plot.figure import Plot

@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from histbayes.adapters.json_file import read_json
+from histbayes.adapters.uhi_json import read_json
 from histbayes.errors import InputError
 from histbayes.files.entry import STATUSES, STORED_FIELDS, Entry
-from histbayes.files.results import FORMAT_VERSION, FileComparison
+from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
 from histbayes.files.scan import Scan
 
 

@@ -6,12 +6,12 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from histbayes.adapters.markup import plain_text
-from histbayes.adapters.wording import split_unit
 from histbayes.comparison.result import Comparison, compared_pair
-from histbayes.comparison.words import p_text
 from histbayes.plot.labels import label, literal
 from histbayes.plot.look import VERDICTS
+from histbayes.text.markup import plain_text
+from histbayes.text.names import split_unit
+from histbayes.text.numbers import p_text
 
 
 def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) -> list[Text]:

@@ -11,11 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from histbayes.comparison.display import View, projected, retitled, view_of
 from histbayes.comparison.result import Comparison, compared_pair
-from histbayes.comparison.words import side_names
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
+from histbayes.histogram.bin_names import side_names
 from histbayes.plot.caption import add_caption
 from histbayes.plot.labels import label
 from histbayes.plot.look import Look, new_figure, settings
@@ -23,6 +22,7 @@ from histbayes.plot.maps import draw_maps
 from histbayes.plot.placement import INSET_SIZE, add_legend, arrange
 from histbayes.plot.posterior import draw_posterior
 from histbayes.plot.spectrum import Spectrum
+from histbayes.view.arrays import View, projected, retitled, view_of
 
 _Finish = Callable[[], None]
 

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 
-from histbayes.comparison.words import short_names
 from histbayes.errors import InputError
 from histbayes.files.scan import Scan
 from histbayes.plot.figure import Plot
 from histbayes.plot.labels import literal
 from histbayes.plot.look import new_figure
+from histbayes.text.names import short_names
 
 _MOST_ROWS, _MOST_NAMED_RUNS = 60, 80
 _FLAT = {

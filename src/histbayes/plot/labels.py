@@ -4,8 +4,8 @@ import re
 
 from matplotlib.mathtext import MathTextParser
 
-from histbayes.adapters.markup import ACCENTS, NAMES, STYLES, SYMBOLS, plain_text
-from histbayes.comparison.words import printable
+from histbayes.text.markup import ACCENTS, NAMES, STYLES, SYMBOLS, plain_text
+from histbayes.text.names import printable
 
 _GROUP = re.compile(rf"[_^](?=\{{)|#(?:{'|'.join(ACCENTS)}|sqrt|frac|{STYLES})(?=\{{)")
 _SYMBOL = re.compile(rf"#({NAMES})")

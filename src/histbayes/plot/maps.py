@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
 
-from histbayes.comparison.display import View, drawn_edges, value_title
 from histbayes.core.arrays import Floats
 from histbayes.plot.labels import label, lettered
 from histbayes.plot.look import Look
 from histbayes.plot.ticks import axis_title, mark_axis
+from histbayes.view.arrays import View, drawn_edges, value_title
 
 
 def draw_maps(axes: Sequence[Axes], view: View, look: Look, names: tuple[str, str]) -> None:

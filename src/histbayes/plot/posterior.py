@@ -3,9 +3,9 @@
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from histbayes.comparison.display import posterior_curve
 from histbayes.comparison.result import Comparison
 from histbayes.plot.look import SECOND
+from histbayes.view.arrays import posterior_curve
 
 
 def draw_posterior(ax: Axes, result: Comparison, *, inset: bool) -> None:

@@ -11,22 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from histbayes.adapters.binned import Binned
-from histbayes.adapters.wording import quantity
-from histbayes.comparison.display import (
-    Series,
-    View,
-    drawn_edges,
-    lower_panel,
-    lower_range,
-    value_title,
-)
-from histbayes.comparison.words import component_names
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
+from histbayes.histogram.bin_names import component_names, quantity
+from histbayes.histogram.binned import Binned
 from histbayes.plot.labels import label, lettered, literal
 from histbayes.plot.look import FIRST, MARK, SECOND, SHADE, Look, component_colours
 from histbayes.plot.ticks import axis_title, mark_axis
+from histbayes.view.arrays import Series, View, drawn_edges, lower_panel, lower_range, value_title
 
 _POINTS_UP_TO = 150  # bins; more markers would merge into a blot
 

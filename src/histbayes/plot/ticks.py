@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from histbayes.adapters.binned import Axis
 from histbayes.core.arrays import Floats
+from histbayes.histogram.binned import Axis
 from histbayes.plot.labels import label
 
 _MOST_CATEGORIES = 40

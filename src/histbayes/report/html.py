@@ -10,11 +10,12 @@ from typing import Any
 
 import jinja2
 
-from histbayes.comparison.words import p_text, printable
+from histbayes.files.compare_files import run
 from histbayes.files.entry import Entry, drawings_of
-from histbayes.files.results import FileComparison, job_of
-from histbayes.files.running import run
+from histbayes.files.file_comparison import FileComparison, job_of
 from histbayes.report import overview
+from histbayes.text.names import printable
+from histbayes.text.numbers import p_text
 
 _SCRIPTS = ("charts.js", "maps.js", "page.js")
 _NOTEBOOK_ROWS = 15

@@ -4,10 +4,10 @@ import json
 import re
 from xml.etree import ElementTree
 
-from histbayes.comparison.words import printable
-from histbayes.files.results import FileComparison
+from histbayes.files.file_comparison import FileComparison
 from histbayes.files.scan import Scan
 from histbayes.report import overview
+from histbayes.text.names import printable
 
 _COMMENT_LENGTH = 50_000  # GitHub refuses comments beyond 65,536 characters
 _COMMENT_ROWS = 100

@@ -1,8 +1,9 @@
 """What every report on whole files says, worded once."""
 
-from histbayes.comparison.words import p_text, printable
 from histbayes.files.entry import Entry
-from histbayes.files.results import FileComparison
+from histbayes.files.file_comparison import FileComparison
+from histbayes.text.names import printable
+from histbayes.text.numbers import p_text
 
 NOTHING_COMPARED = "nothing was compared: no histogram is on both sides, or all are excluded"
 

@@ -2,10 +2,10 @@
 
 from rich.text import Text
 
-from histbayes.comparison.words import printable, short_names
 from histbayes.files.scan import Scan
 from histbayes.report.overview import NOTHING_COMPARED
 from histbayes.report.terminal import STYLES
+from histbayes.text.names import printable, short_names
 
 _SIGNS = {
     "different": "X",

@@ -3,10 +3,11 @@
 from html import escape
 from typing import NamedTuple
 
-from histbayes.adapters.markup import plain_text
-from histbayes.adapters.wording import bins_text
 from histbayes.comparison.result import Comparison, compared_pair
-from histbayes.comparison.words import p_text, printable, side_names
+from histbayes.histogram.bin_names import side_names
+from histbayes.text.markup import plain_text
+from histbayes.text.names import printable
+from histbayes.text.numbers import bins_text, p_text
 
 _COLOURS = {"identical": "#dbeafe", "consistent": "#d7f2dc", "different": "#fde0dd"}
 

@@ -2,9 +2,9 @@
 
 from rich.text import Text
 
-from histbayes.comparison.words import printable
-from histbayes.files.results import FileComparison
+from histbayes.files.file_comparison import FileComparison
 from histbayes.report import overview
+from histbayes.text.names import printable
 
 STYLES = {
     "different": "bold red",

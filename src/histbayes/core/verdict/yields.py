@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats, blocks, clip, picked
-from histbayes.core.likelihoods import MOST_EVENTS
+from histbayes.core.paper.likelihoods import MOST_EVENTS
 from histbayes.core.verdict.field import Excess, Moments
 from histbayes.core.verdict.scores import LARGEST_SCORE, binomial_score
 

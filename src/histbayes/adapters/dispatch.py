@@ -1,0 +1,108 @@
+"""Recognise an input and hand it to its reader."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import boost_histogram as bh
+import hist
+import numpy as np
+import uproot
+
+from histbayes.adapters import arrays, locations, uhi
+from histbayes.adapters.histogram_file import HistogramFile, Item
+from histbayes.adapters.root import histograms, pyroot
+from histbayes.adapters.root.file import members
+from histbayes.adapters.root.plain_bytes import PlainModel
+from histbayes.histogram.binned import Binned
+from histbayes.histogram.contents import checked, unknown_errors
+from histbayes.histogram.limits import check_bins, check_depth
+from histbayes.histogram.stacking import stacked
+
+
+def to_binned(source: Any, max_bins: int) -> Binned:
+    """One side of a comparison, with its kind of content detected."""
+    parts = read_parts(source, max_bins)
+    # A stored histogram cannot be refilled, and may yet turn out equal to the other side. For one
+    # in memory the remedy is at hand, so it is asked for at once.
+    stored = isinstance(source, str | os.PathLike | uproot.Model) or pyroot.is_pyroot(source)
+    if len(parts) == 1 and parts[0].kind == "unknown" and not stored:
+        raise unknown_errors(parts[0])
+    return summed(parts)
+
+
+def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
+    """The histogram, or the components of a sum, just as they were stored."""
+    check_depth(depth, "the list of components")
+    if isinstance(source, Binned):
+        check_bins(source.values[source.inner].size, max_bins, source.name)
+        return [source]
+    if isinstance(source, bh.Histogram):
+        return [uhi.read_boost(source, max_bins)]
+    if isinstance(source, str | os.PathLike):
+        return _from_file(source, max_bins)
+    if isinstance(source, uproot.ReadOnlyDirectory):
+        raise histograms.unsupported("TDirectory", "/".join(source.path) or source.file_path)
+    if pyroot.is_pyroot(source):
+        source = pyroot.to_uproot(source, max_bins)
+    if isinstance(source, uproot.Model | PlainModel):
+        if source.classname != "THStack":
+            return [histograms.read(source, max_bins)]
+        source = members(source)
+    elif isinstance(source, tuple) and (edges := arrays.numpy_edges(source)):
+        return [arrays.read_numpy(source[0], edges, max_bins)]
+    elif isinstance(source, Mapping):
+        if source and all(isinstance(each, Number) for each in source.values()):
+            return [arrays.read_tally(source, max_bins)]
+        return [
+            part
+            for name, each in source.items()
+            for part in _named(read_parts(each, max_bins, depth + 1), str(name))
+        ]
+    elif uhi.is_plottable(source):
+        return [uhi.read_plottable(source, max_bins)]
+    elif not isinstance(source, hist.Stack) and not _is_list_of_components(source):
+        return [arrays.read_array(source, max_bins)]
+    return [part for each in source for part in read_parts(each, max_bins, depth + 1)]
+
+
+def _is_list_of_components(source: object) -> bool:
+    """Nested lists of plain numbers are one array; a list of anything else is a sum."""
+    if not isinstance(source, list | tuple):
+        return False
+    first: Any = source
+    for depth in range(100):
+        check_depth(depth, "the list of components")
+        if not isinstance(first, list | tuple) or not first:
+            break
+        first = first[0]
+    return not isinstance(first, Number | np.generic) or isinstance(first, str)
+
+
+def summed(parts: list[Binned]) -> Binned:
+    """Check the parts that the constructors have not, and add them up."""
+    return stacked([part if part.stated else checked(part) for part in parts])
+
+
+def _named(parts: list[Binned], name: str) -> list[Binned]:
+    """A named group is one component."""
+    whole = parts[0] if len(parts) == 1 else summed(parts)
+    return [replace(whole, name=name, components=())]
+
+
+def _from_file(location: str | os.PathLike[str], max_bins: int) -> list[Binned]:
+    name, path = locations.split(location)
+    with locations.open_file(name, max_bins, name) as file:
+        item = file.find(path) if path else file.only_histogram()
+        parts = read_item(file, item, max_bins)
+        return [replace(each, notes=(*file.notes, *each.notes)) for each in parts]
+
+
+def read_item(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
+    """As `read_parts`, for an object in an open file."""
+    parts = read_parts(item.load(), max_bins)
+    parts = parts if item.is_container else _named(parts, item.name)
+    return [replace(each, origin=Path(file.name).stem) for each in parts]

@@ -1,0 +1,1 @@
+"""ROOT's files and classes, read through uproot."""

@@ -1,0 +1,223 @@
+"""ROOT's histogram classes, as uproot models them.
+
+They are read from their members, because `to_hist()` misplaces labels and changes profile errors.
+"""
+
+import re
+from dataclasses import replace
+from math import prod
+from typing import Any
+
+import numpy as np
+import uproot
+
+from histbayes.adapters.root.plain_bytes import PlainModel
+from histbayes.core.arrays import Floats
+from histbayes.errors import InputError
+from histbayes.histogram.binned import Axis, Binned, Events
+from histbayes.histogram.contents import is_whole, owned, stored_means, stored_yields, with_note
+from histbayes.histogram.filling import edges_around, fill
+from histbayes.histogram.limits import check_bins
+from histbayes.histogram.merging import summed_alike
+from histbayes.text.numbers import bins_text
+
+_AXES = ("fXaxis", "fYaxis", "fZaxis")
+_CEILINGS = {"i1": 2**7 - 1, "i2": 2**15 - 1, "i4": 2**31 - 1, "f4": 2**24}
+_ERRORS_FROM_WEIGHTS = 3  # TProfile's "g" option: each weight is 1/σ²
+_WAYS_OUT = (
+    ("TH2Poly|TProfile2Poly", "its bins are polygons; pass their contents as an array"),
+    ("THn", "project it to a TH1, TH2 or TH3 in ROOT first"),
+    ("TCanvas|TPad", "a canvas cannot be read without ROOT; write its histograms to the file"),
+    ("TTree|TNtuple|TChain|.*RNTuple|TBranch", "histogram a branch with from_events(values, bins)"),
+    (
+        "TDirectory|TFile|TList|THashList|TObjArray",
+        "name one histogram in it, or use compare_files",
+    ),
+    ("TGraph", "pass its points as measured(values, errors=…)"),
+)
+
+
+def is_histogram_class(classname: str) -> bool:
+    """Whether a class holds bins, even if of a kind that cannot be compared."""
+    return bool(re.match(r"TH[123]|THn|TProfile|TEfficiency", classname))
+
+
+def unsupported(classname: str, name: str) -> InputError:
+    """The error for an object that is not a histogram that can be compared."""
+    way_out = next(
+        (text for pattern, text in _WAYS_OUT if re.match(pattern, classname)),
+        "give a TH1, TH2, TH3, TProfile, TEfficiency or THStack",
+    )
+    what = "directory (TDirectory)" if classname.startswith("TDirectory") else classname
+    return InputError(f"{name or 'the object'!r} is a {what}, which cannot be compared: {way_out}")
+
+
+def name_of(model: Any) -> str:
+    """A ROOT object's own name, if it has one."""
+    return str(model.member("fName", none_if_missing=True) or "")
+
+
+def read(model: Any, max_bins: int) -> Binned:
+    """A TH1, TH2, TH3, any TProfile, or a TEfficiency."""
+    if model.classname == "TEfficiency":
+        return _efficiency(model, max_bins)
+    if (
+        not isinstance(model, uproot.behaviors.TH1.Histogram | PlainModel)
+        or "Poly" in model.classname
+    ):
+        raise unsupported(model.classname, name_of(model))
+    model = _flattened(model)
+    axes, about = _frame(model, max_bins)
+    is_profile = model.classname.startswith("TProfile")
+    stored = _profile(model, axes, about) if is_profile else _histogram(model, axes, about)
+    events = _buffered(model, len(axes), is_profile)
+    if events is None:
+        return stored
+    note = f"{events.coordinates[0].size:,} entries were read from its unflushed buffer"
+    if all(_has_range(model.member(name)) for name in _AXES[: len(axes)]):
+        return with_note(summed_alike([stored, fill(events, axes)]), note)
+    axes = tuple(
+        replace(axis, edges=edges_around(values, axis.size))
+        for axis, values in zip(axes, events.coordinates, strict=True)
+    )
+    return with_note(fill(events, axes, **about), note, unbinned=events)
+
+
+def _flattened(model: Any) -> PlainModel:
+    """All members in one place, since uproot searches the base classes anew for each."""
+    if isinstance(model, PlainModel):
+        return model
+    members: dict[str, Any] = {}
+    pending = [model]
+    for part in pending:
+        members |= part.members
+        pending += part.bases
+        if isinstance(part, uproot.models.TArray.Model_TArray):
+            members["fArray"] = np.asarray(part)
+    return PlainModel(model.classname, members)
+
+
+def _frame(model: Any, max_bins: int) -> tuple[tuple[Axis, ...], dict[str, Any]]:
+    dimensions = 1 + ("2" in model.classname) + 2 * ("3" in model.classname)
+    stored = [model.member(name) for name in _AXES]
+    check_bins(
+        prod(axis.member("fNbins") for axis in stored[:dimensions]), max_bins, name_of(model)
+    )
+    about = {
+        "name": name_of(model),
+        "title": str(model.member("fTitle")),
+        "value_title": str(stored[dimensions].member("fTitle")).strip() if dimensions < 3 else "",
+    }
+    return tuple(_axis(axis) for axis in stored[:dimensions]), about
+
+
+def _has_range(axis: Any) -> bool:
+    return bool(axis.member("fXmin") < axis.member("fXmax"))
+
+
+def _axis(axis: Any) -> Axis:
+    size = axis.member("fNbins")
+    edges = np.array(axis.member("fXbins"), dtype=np.float64)
+    if edges.size != size + 1:
+        low, high = (axis.member("fXmin"), axis.member("fXmax")) if _has_range(axis) else (0, size)
+        edges = np.arange(size + 1.0) * ((high - low) / size) + low
+        edges[-1] = high
+    labels = None
+    if stored := axis.member("fLabels", none_if_missing=True):
+        # The list is in the order of assignment; each label knows its bin, if its writer said.
+        numbers = [label.member("@fUniqueID", none_if_missing=True) for label in stored]
+        by_bin = dict(zip(numbers if all(numbers) else range(1, size + 1), stored, strict=False))
+        labels = tuple(str(by_bin.get(number, "")) for number in range(1, size + 1))
+    title = str(axis.member("fTitle")).strip()
+    return Axis(edges, labels if labels and any(labels) else None, True, True, title=title)
+
+
+def _cells(array: Any, axes: tuple[Axis, ...]) -> Floats | None:
+    """One of ROOT's flat arrays, in which x runs fastest; None if it was not kept."""
+    if array is None or len(array) == 0:
+        return None
+    return owned(np.asarray(array).reshape([axis.extent for axis in axes[::-1]]).T)
+
+
+def _required(array: Any, axes: tuple[Axis, ...]) -> Floats:
+    cells = _cells(array, axes)
+    return np.zeros([axis.extent for axis in axes]) if cells is None else cells
+
+
+def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binned:
+    contents = model.member("fArray")
+    values, variances = _required(contents, axes), _cells(model.member("fSumw2"), axes)
+    sums, squares = model.member("fTsumw"), model.member("fTsumw2")
+    factor = squares / sums if sums else 1.0
+    scaled = variances is None and 0 < factor < np.inf and abs(factor - 1) > 1e-6
+    # Scale(c, "nosw2") leaves counts times c, and c in the statistics.
+    if scaled and is_whole(values / factor):
+        note = f"counts scaled by {factor:.6g} without Sumw2: the variances were restored"
+        return with_note(stored_yields(axes, values, values * factor, **about), note)
+    binned = stored_yields(axes, values, variances, **about)
+
+    ceiling = _CEILINGS.get(contents.dtype.str[1:], np.inf)
+    if clipped := np.count_nonzero(np.abs(values) == ceiling):
+        binned = with_note(
+            binned,
+            f"the contents are clipped at {ceiling:,} in {bins_text(clipped)}, the most that a "
+            f"{model.classname} can count: refill it as a {model.classname[:3]}D",
+        )
+    # Fill() keeps running sums and SetBinContent() clears them, so these were never filled.
+    set_by_hand = sums == 0 and squares == 0
+    fitted = set_by_hand or about["title"].startswith("Fitted value of par")
+    if fitted and binned.kind == "weighted" and _unlike_scaled_counts(binned):
+        return replace(binned, kind="measured", guessed=True)
+    return binned
+
+
+def _unlike_scaled_counts(binned: Binned) -> bool:
+    filled = (binned.variances > 0) & (np.abs(binned.values) > 0)
+    weights = binned.variances[filled] / binned.values[filled]
+    return bool(weights.size == 1 or (weights.size and np.ptp(weights) > 1e-5 * abs(weights[0])))
+
+
+def _profile(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binned:
+    sums = _required(model.member("fBinEntries"), axes)
+    squares = _cells(model.member("fBinSumw2", none_if_missing=True), axes)
+    divisor = np.where(sums != 0, sums, 1)
+    mean = _required(model.member("fArray"), axes) / divisor
+    if model.member("fErrorMode") == _ERRORS_FROM_WEIGHTS:
+        return Binned("measured", axes, mean, (sums > 0) / np.abs(divisor), **about)
+    spread = _required(model.member("fSumw2"), axes) / divisor - mean * mean
+    return stored_means(axes, mean, spread, sums, sums if squares is None else squares, **about)
+
+
+def _efficiency(model: Any, max_bins: int) -> Binned:
+    sides = [_flattened(model.member(name)) for name in ("fPassedHistogram", "fTotalHistogram")]
+    axes, about = _frame(sides[1], max_bins)
+    about |= {"name": name_of(model), "title": str(model.member("fTitle"))}
+    passed, total = (_required(side.member("fArray"), axes) for side in sides)
+    squares = [_cells(side.member("fSumw2"), axes) for side in sides]
+    filled = total > 0
+    divisor = np.where(filled, total, 1)
+    share = np.clip(passed / divisor, 0, 1) * filled
+    entries = total * filled
+    if squares[0] is not None and squares[1] is not None:
+        entries = entries**2 / np.where(squares[1] > 0, squares[1], divisor)
+        # If passing events weigh more or less than failing ones, the error is another one.
+        variance = (squares[0] * (1 - 2 * share) + squares[1] * share**2) / divisor**2
+        mixed = (share > 0) & (share < 1) & (variance > 0)
+        entries[mixed] = np.minimum(entries[mixed], (share * (1 - share))[mixed] / variance[mixed])
+    variances = share * (1 - share) / np.where(filled, entries, 1)
+    binned = Binned("efficiency", axes, share, variances, entries, total * filled, **about)
+    if odd := np.count_nonzero((passed < 0) | (passed > total * (1 + 1e-6))):
+        note = f"negative weights put the efficiency outside 0 to 1 in {bins_text(odd)}: clipped"
+        return with_note(binned, note)
+    return binned
+
+
+def _buffered(model: Any, dimensions: int, is_profile: bool) -> Events | None:
+    buffer = model.member("fBuffer", none_if_missing=True)
+    # The first number counts the entries, and is negative once they are in the bins as well.
+    if buffer is None or len(buffer) == 0 or buffer[0] <= 0:
+        return None
+    columns = 1 + dimensions + is_profile
+    rows = np.array(buffer[1 : 1 + int(buffer[0]) * columns], dtype=np.float64)
+    weights, *rest = rows.reshape(-1, columns).T
+    return Events(tuple(rest[:dimensions]), weights, rest[-1] if is_profile else None)

@@ -1,0 +1,97 @@
+"""The flags that the commands have in common."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+from click.core import ParameterSource
+
+from histbayes.files.settings import OPTION_KEYS, Settings
+from histbayes.files.settings_file import load_settings
+from histbayes.files.workers import chosen_executor, dask_executor
+from histbayes.histogram.limits import MAX_BINS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+OUTPUT = click.Path(path_type=Path, readable=False)
+
+_SETTINGS = (
+    *OPTION_KEYS,
+    "kind",
+    "rebin",
+    "range",
+    "include",
+    "exclude",
+    "ignore_missing",
+    "require_identical",
+)
+_FLAGS = (
+    click.option("--normalize/--no-normalize", help="Compare shapes only, not yields."),
+    click.option("--scale", default=1.0, help="Known exposure ratio: SCALE × b should match a."),
+    click.option(
+        "--flow/--no-flow", default=True, help="Count underflow and overflow as bins (default)."
+    ),
+    click.option(
+        "--tolerance", default=0.0, help="Relative uncertainty on each bin of b, such as 0.05."
+    ),
+    click.option(
+        "--alpha", default=0.01, show_default=True, help="False-alarm rate, for a whole file."
+    ),
+    click.option(
+        "--prior-width", default=11.0, show_default=True, help="Half-width of a bin's prior, in σ."
+    ),
+    click.option(
+        "--pi-prior", type=(float, float), default=(1, 1), metavar="A B", help="Beta prior on π."
+    ),
+    click.option(
+        "--max-bins", default=MAX_BINS, show_default=True, help="Refuse larger histograms."
+    ),
+    click.option(
+        "--kind", metavar="KIND", help="State the contents: counts, weighted or measured."
+    ),
+    click.option("--rebin", type=int, metavar="N", help="Merge every N bins first."),
+    click.option(
+        "--range", type=(float, float), metavar="LOW HIGH", help="Compare only this part of x."
+    ),
+    click.option(
+        "--include", multiple=True, metavar="GLOB", help="Compare only these paths. Repeatable."
+    ),
+    click.option("--exclude", multiple=True, metavar="GLOB", help="Skip these paths. Repeatable."),
+    click.option(
+        "--ignore-missing", is_flag=True, help="Pass objects that only the first file has."
+    ),
+    click.option("--require-identical", is_flag=True, help="Fail on any change, however small."),
+    click.option(
+        "--settings", "--config", "settings", metavar="TOML", help="Options, also by glob."
+    ),
+    click.option("--jobs", "-j", default=1, help="Number of local processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster."),
+    click.option("--verbose", "-v", is_flag=True, help="List everything."),
+    click.option("--json", type=OUTPUT, help="Write a JSON report; - for standard output."),
+)
+
+
+def shared_flags(command: Command) -> Command:
+    """Add them to a command."""
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command
+
+
+def settings_from(flags: dict[str, Any]) -> Settings:
+    """Only the flags that were typed override the settings file."""
+    source = click.get_current_context().get_parameter_source
+    typed = {name: flags[name] for name in _SETTINGS if source(name) is not ParameterSource.DEFAULT}
+    return load_settings(flags["settings"], typed)
+
+
+@contextmanager
+def workers(flags: dict[str, Any]) -> Iterator[Executor | None]:
+    """As `--jobs` or `--scheduler` ask."""
+    with ExitStack() as stack:
+        cluster = (
+            stack.enter_context(dask_executor(flags["scheduler"])) if flags["scheduler"] else None
+        )
+        yield stack.enter_context(chosen_executor(flags["jobs"], cluster))

@@ -1,0 +1,1 @@
+"""The statistical model for each kind of content."""

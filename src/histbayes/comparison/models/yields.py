@@ -1,0 +1,176 @@
+"""The paper's three cases: counts and sums of weights."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from histbayes.comparison.models.model import Prepared
+from histbayes.comparison.options import Options
+from histbayes.core.arrays import Bools, Floats, clip
+from histbayes.core.paper.evidences import Evidence, yield_evidence
+from histbayes.core.paper.likelihoods import Yields
+from histbayes.core.verdict.yields import Sample, YieldField
+from histbayes.core.weights import mean_weight, steady_weight, unseen_weight
+from histbayes.errors import InputError
+from histbayes.histogram.binned import Binned, Pair
+
+_EXACT = 1e-12  # an exact side's mean weight, as a share of the other's
+_SMALLEST = 1e-130  # of the largest number in the pair; squares of anything less would underflow
+
+
+@dataclass(frozen=True)
+class YieldModel:
+    """See `Model`."""
+
+    pair: Pair
+    options: Options
+
+    @property
+    def name(self) -> str:
+        """See `Model`."""
+        weighted = (self.pair.a.kind == "weighted") + (self.pair.b.kind == "weighted")
+        return ("data-data", "data-mc", "mc-mc")[weighted]
+
+    @cached_property
+    def used(self) -> Bools:
+        """A bin that is empty on both sides says nothing."""
+        return self.pair.filled[0] | self.pair.filled[1]
+
+    @cached_property
+    def normalized(self) -> bool:
+        """An empty side has no shape, and so is compared as it is."""
+        return self.options.normalize and all(each.any() for each in self.pair.filled)
+
+    @cached_property
+    def scale(self) -> float:
+        """See `Model`."""
+        if not self.normalized:
+            return self.options.scale
+        a, b = self._totals(self.used)
+        if a == b:
+            return 1.0
+        if min(a, b) <= 0 or not 1e-100 < a / b < 1e100:
+            raise InputError(
+                f"normalize=True needs positive totals of a similar kind, but a sums to {a:g} and "
+                f"b to {b:g}: compare the yields instead, with scale=… if the exposures differ"
+            )
+        return a / b
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """See `Model`."""
+        a, b = map(self._weight_note, (0, 1))
+        notes = [f"both: {a}"] if a == b != "" else [f"a: {a}"] * bool(a) + [f"b: {b}"] * bool(b)
+        if self.normalized:
+            notes.append(f"shapes only: b is scaled by {self.scale:.6g}, to the total of a")
+        elif self.scale != 1:
+            notes.append(f"b is scaled by {self.scale:.6g}")
+        return tuple(notes)
+
+    def evidence(self) -> Evidence:
+        """See `Model`. Densities are per unit of each side's own contents."""
+        unit = self._unit
+        weights = self._weights(
+            lambda side: mean_weight(side.values, side.variances, side.entries, self.used),
+            self.scale,
+        )
+        sides: list[Yields] = []
+        log_units = 0.0
+        for side, weight, factor in zip(self._sides, weights, (1.0, self.scale), strict=True):
+            values, weight = side.values[self.used] * (factor / unit), weight[self.used]
+            poisson = side.kind == "counts"
+            if sides and self.options.tolerance:
+                weight, poisson = weight + self.options.tolerance**2 * np.abs(values), False
+            sides.append(Yields(values, weight, poisson))
+            log_units += 0.0 if poisson else math.log(factor / unit)
+        found = yield_evidence(sides[0], sides[1], self.options.prior_width)
+        return Evidence(found.log_bayes_factor, found.log_distinct + log_units)
+
+    def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
+        """See `Model`."""
+        used, scale = self.used & within, self.scale
+        if normalize:
+            totals = self._totals(used)
+            normalize = min(totals) > 0 and 1e-100 < totals[0] / totals[1] < 1e100
+            scale = totals[0] / totals[1] if normalize else scale
+        weights = self._weights(lambda side: _steady_weight(side, used), scale)
+        weights = [weights[1 - index if self._weight_unseen(index) else index] for index in (0, 1)]
+        a, b = (
+            Sample(side.values * used * factor, side.variances * used * factor * factor, weight)
+            for side, weight, factor in zip(
+                self._sides, weights, (1 / self._unit, scale / self._unit), strict=True
+            )
+        )
+        field = YieldField.of(a, b, used, normalized=normalize, tolerance=self.options.tolerance)
+        if self.options.normalize and not self.normalized:
+            return Prepared(field, p_at_most=0.0)  # a shape against none
+        return Prepared(field, math.exp(field.log_chance_of_no_overlap()))
+
+    @property
+    def _sides(self) -> tuple[Binned, Binned]:
+        return self.pair.a, self.pair.b
+
+    def _totals(self, where: Bools) -> tuple[float, float]:
+        return float(self.pair.a.values[where].sum()), float(self.pair.b.values[where].sum())
+
+    @cached_property
+    def _unit(self) -> float:
+        """A power of two near the largest number, so that nothing depends on the user's units."""
+        largest = max(
+            factor * math.sqrt(((side.values * side.values + side.variances) * self.used).max())
+            for side, factor in zip(self._sides, (1.0, self.scale), strict=True)
+        )
+        return math.ldexp(1.0, max(math.frexp(largest)[1], -600))
+
+    def _weight_note(self, index: int) -> str:
+        side = self._sides[index]
+        if self._weight_unseen(index):
+            return (
+                "it is empty, so its weights are taken to be like the other side's; if it is data "
+                "that counted nothing, say so with counts(h)"
+            )
+        if side.kind != "weighted" or not np.count_nonzero(side.variances):
+            return ""
+        if side.entries is not None:
+            return "mean weights are Σw/N, from the number of entries N"
+        return "mean weights are Σw²/Σw: the effective count stands in for N"
+
+    def _weight_unseen(self, index: int) -> bool:
+        """Whether a side is empty, and may have been meant for weights like the other's."""
+        side, other = self._sides[index], self._sides[1 - index]
+        if np.count_nonzero(self.pair.filled[index]) or not np.count_nonzero(self.used):
+            return False
+        if side.kind == "weighted" or side.stated or other.kind == "counts":
+            return side.kind == "weighted"
+        # An empty histogram cannot be scaled to unit area, so it stays as it was made.
+        sums = other.values.sum(), other.values[other.inner].sum()
+        return side.takes_weights or any(abs(total - 1) < 1e-5 for total in sums)
+
+    def _weights(self, own: Callable[[Binned], Floats], scale: float) -> list[Floats]:
+        """Mean weights in the common unit, with those that a side cannot give filled in."""
+        weights = [
+            (np.ones(self.used.shape) if side.kind == "counts" else own(side))
+            * (factor / self._unit)
+            for side, factor in zip(self._sides, (1.0, scale), strict=True)
+        ]
+        for index in (0, 1):
+            if not np.count_nonzero(weights[index]):
+                exact = np.count_nonzero(self.pair.filled[index])
+                weights[index] = weights[1 - index] * (_EXACT if exact else 1)
+        return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
+
+
+def _steady_weight(side: Binned, used: Bools) -> Floats:
+    values, variances = side.values * used, side.variances * used
+    steady = steady_weight(values, variances, side.axes[-1].labels is None, used)
+    if not side.components:
+        return steady
+    unseen = sum(
+        unseen_weight(part.values * used, part.variances * used, values) for part in side.components
+    )
+    own = mean_weight(values, variances)
+    # A small correction is left out, so that a stack ordinarily gives just what its sum gives.
+    return np.where(unseen > own, np.maximum(steady, own + unseen), steady)

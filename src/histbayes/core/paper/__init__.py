@@ -1,0 +1,1 @@
+"""The paper's model: likelihoods, evidences, mixture and posterior, in that order."""

@@ -1,0 +1,82 @@
+"""Compare whole files."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any, TypeAlias
+
+from histbayes.errors import InputError
+from histbayes.files.entry import Entry
+from histbayes.files.false_alarms import decide
+from histbayes.files.file_comparison import FileComparison
+from histbayes.files.job import Job, Operand
+from histbayes.files.one_path import examine, examine_batch
+from histbayes.files.settings_file import load_settings
+from histbayes.files.workers import chosen_executor, completed
+
+Location: TypeAlias = str | os.PathLike[str]
+Progress: TypeAlias = Callable[[int, int], None]
+"""Told how many are done, and how many there are."""
+
+_BATCHES = 16  # each opens the files again, so more would cost more than they balance
+
+
+def compare_files(
+    a: Location,
+    b: Location | Sequence[Location],
+    *more: Location,
+    settings: Location | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    **options: Any,
+) -> FileComparison:
+    """Compare every histogram in `a` with the one at the same path in `b`.
+
+    Parameters
+    ----------
+    a, b, *more
+        ``"file.root"``, or ``"file.root:directory"``. Several files after the first, or a list of
+        them, are summed path by path.
+    settings
+        A TOML file with options for the whole file and by glob.
+    jobs, executor
+        A number of local processes, or any `concurrent.futures.Executor`. The results are the same.
+    **options
+        Any top-level key of a settings file, which it overrides: the options of `compare`, and
+        `include` and `exclude` (globs), `ignore_missing` and `require_identical`.
+
+    Raises
+    ------
+    InputError
+        If a file or the settings cannot be read. An object that cannot be compared is an entry.
+    """
+    later = [*(b if isinstance(b, list | tuple) else [b]), *more]
+    if not later:
+        raise InputError("b is an empty list: give at least one file")
+    job = Job(tuple(Operand.of(each) for each in (a, *later)), load_settings(settings, options))
+    with chosen_executor(jobs, executor) as chosen:
+        return run(job, chosen)
+
+
+def run(
+    job: Job, executor: Executor | None = None, progress: Progress | None = None
+) -> FileComparison:
+    """Examine every path, here or on `executor`, and decide."""
+    entries: list[Entry] = []
+    with job.opened() as opened:
+        paths = opened.paths()
+        notes = list(dict.fromkeys(note for side in opened.sides for note in side.file.notes))
+        if executor is None:
+            batches = ([entry] for entry in examine(job, opened, paths))
+        else:
+            tasks = [(job, paths[first::_BATCHES]) for first in range(min(_BATCHES, len(paths)))]
+            batches = (batch for _, batch in completed(executor, examine_batch, tasks))
+        for batch in batches:
+            entries += batch
+            if progress:
+                progress(len(entries), len(paths))
+    notes += [f"the glob {glob!r} matches nothing" for glob in job.settings.unused_globs(paths)]
+    files = tuple(map(str, job.operands))
+    return FileComparison(
+        files, tuple(decide(entries, job)), job.settings.to_dict(), tuple(notes), _job=job
+    )

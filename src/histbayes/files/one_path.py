@@ -1,0 +1,140 @@
+"""Compare the objects at one path. Whatever goes wrong there stays there."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from histbayes.adapters.histogram_file import Item
+from histbayes.comparison.compare import compare_binned
+from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.core.arrays import Floats
+from histbayes.errors import InputError
+from histbayes.files.entry import STORED_FIELDS, Entry, drawings_of
+from histbayes.files.job import Job, Opened
+from histbayes.files.reading import read_side, read_sides
+from histbayes.files.settings import Treatment
+from histbayes.histogram.binned import Binned
+from histbayes.text.names import one_line
+from histbayes.text.numbers import bins_text
+from histbayes.view.packing import packed_drawing
+
+
+def examine_batch(job: Job, paths: Sequence[str]) -> list[Entry]:
+    """A worker's task."""
+    with job.opened() as opened:
+        return list(examine(job, opened, paths))
+
+
+def examine(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
+    """The statuses are those of each pair alone; `decide` then allows for their number."""
+    for path in paths:
+        entry = _examined(job, opened, path)
+        if job.drawings and entry.status != "skipped" and not drawings_of(entry):
+            entry = replace(entry, _drawings=tuple(_own_drawings(job, opened, entry)))
+        yield entry
+
+
+def _examined(job: Job, opened: Opened, path: str) -> Entry:
+    holders = [side for side in opened.sides if path in side.items]
+    items = [side.items[path] for side in holders]
+    entry = Entry(path, "skipped", name=items[0].name, classname=items[0].classname)
+    treatment = job.settings.treatment(path)
+    if treatment.skip:
+        return replace(entry, reason="excluded")
+    if not opened.single and not any(item.is_histogram for item in items):
+        return replace(entry, reason=f"a {entry.classname} is not a histogram")
+    if path not in opened.sides[0].items:
+        return replace(entry, status="added", reason=f"only in {holders[0].file.name}")
+    if len(holders) == 1:
+        return replace(entry, status="missing", reason=f"only in {holders[0].file.name}")
+    try:
+        return _compared(job, opened, entry, items, treatment)
+    except InputError as error:
+        return replace(entry, status="incomparable", reason=str(error))
+    except Exception as error:  # a damaged object can fail in any way
+        reason = f"it could not be read ({type(error).__name__}: {one_line(error)})"
+        return replace(entry, status="incomparable", reason=reason)
+
+
+def _compared(
+    job: Job, opened: Opened, entry: Entry, items: list[Item], treatment: Treatment
+) -> Entry:
+    if len(opened.sides) == 2 and treatment.options.scale == 1 and _same_bytes(*items):
+        entry = replace(entry, status="identical", p_value=1.0, change=0.0)
+        # One pair alone is worth decoding, for the paper's numbers.
+        if not opened.single or not _readable(items[0]):
+            return entry
+    a, b = read_sides(opened, entry.path, treatment)
+    strict = job.settings.require_identical
+    try:
+        result = compare_binned(a, b, treatment.options)
+    except InputError as error:
+        if not strict or a.values.shape != b.values.shape:
+            raise
+        reason = f"changed, by an amount that cannot be judged: {error}"
+        return replace(entry, status="different", reason=reason, change=_change(a.values, b.values))
+
+    pair = compared_pair(result)
+    summary = {key: value for key, value in result.to_dict().items() if key in STORED_FIELDS}
+    summary |= {"findings": tuple(summary["findings"]), "notes": result.notes}
+    entry = replace(
+        entry,
+        status=result.verdict,
+        reason=result.findings[0].text if result.findings else "",
+        change=_change(pair.a.values[pair.compared], pair.b.values[pair.compared] * result.scale),
+        **summary,
+    )
+    if job.drawings:
+        with suppress(Exception):  # the status must not depend on whether a picture was asked for
+            entry = replace(entry, _drawings=(packed_drawing(result),))
+    if strict and result.verdict == "consistent":
+        return replace(entry, reason=_small_change(result))
+    if strict and result.verdict == "identical" and _rebinned(a, b):
+        return replace(entry, status="consistent", reason="the binning changed")
+    return entry
+
+
+def _same_bytes(one: Item, two: Item) -> bool:
+    if one.classname != two.classname or one.stored_bytes is None or two.stored_bytes is None:
+        return False
+    return one.stored_bytes() == two.stored_bytes()
+
+
+def _readable(item: Item) -> bool:
+    with suppress(InputError):
+        return item.load() is not None
+    return False
+
+
+def _own_drawings(job: Job, opened: Opened, entry: Entry) -> Iterator[str]:
+    """Each side against itself, where the two were not compared."""
+    treatment, identical = job.settings.treatment(entry.path), entry.status == "identical"
+    for group in (opened.sides[:1], [] if identical else opened.sides[1:]):
+        if sides := [side for side in group if entry.path in side.items]:
+            try:
+                binned = read_side(sides, entry.path, treatment)
+                result = compare_binned(binned, binned, replace(treatment.options, scale=1.0))
+                yield packed_drawing(result, alone=not identical)
+            except Exception:  # the entry's reason already says what is wrong with it
+                yield ""
+
+
+def _change(a: Floats, b: Floats) -> float:
+    total = float(np.nansum(np.abs(a)) + np.nansum(np.abs(b)))
+    return 2 * float(np.nansum(np.abs(a - b))) / total if total else 0.0
+
+
+def _small_change(result: Comparison) -> str:
+    pair = compared_pair(result)
+    changed = np.count_nonzero((pair.a.values != pair.b.values) & pair.compared)
+    if not changed:
+        return "the contents are the same, but their errors or entries changed"
+    largest = np.abs(result.bins(flow=True).pull).max()
+    return f"{bins_text(changed)} changed, by up to {largest:.2g}σ"
+
+
+def _rebinned(a: Binned, b: Binned) -> bool:
+    sizes = [sorted(axis.size for axis in side.axes if axis.labels is None) for side in (a, b)]
+    return sizes[0] != sizes[1]

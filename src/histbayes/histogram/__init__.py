@@ -1,0 +1,1 @@
+"""The internal type, and what is done to it: rebin, crop, sum, align and pair."""

@@ -1,0 +1,98 @@
+"""Add bins or histograms up, each kind of content in its own way."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from histbayes.core.arrays import Floats, Ints
+from histbayes.errors import InputError
+from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.contents import stored_means
+
+_Apply = Callable[[Floats], Floats]
+
+
+def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
+    """Put bin i of one axis into bin `targets[i]` of `axis`, or nowhere if that is −1."""
+    axes = (*binned.axes[:position], axis, *binned.axes[position + 1 :])
+    components = tuple(regrouped(part, position, targets, axis) for part in binned.components)
+    if np.array_equal(targets, np.arange(axis.extent)):
+        return replace(binned, axes=axes, components=components)
+    kept = np.flatnonzero(targets >= 0)
+
+    def add(array: Floats) -> Floats:
+        out = np.zeros([each.extent for each in axes])
+        np.add.at(out.swapaxes(0, position), targets[kept], array.swapaxes(0, position)[kept])
+        return out
+
+    def spread_back(array: Floats) -> Floats:
+        return array.take(targets, axis=position)
+
+    addable = binned.kind not in ("measured", "unknown")
+    if not addable and np.any(add(binned.filled.astype(np.float64)) > 1):
+        raise InputError(
+            f"{binned.called} holds measured values, whose bins cannot be merged: give both "
+            "sides the same bins or, if they are yields, say so with weighted(h)"
+        )
+    return replace(_combined(binned, axes, add, spread_back), components=components)
+
+
+def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
+    """For `regrouped`: every `factor` bins as one, without labels. The last may be short."""
+    coarse = replace(axis, edges=np.append(axis.edges[:-1:factor], axis.edges[-1]), labels=None)
+    inner = np.arange(axis.size) // factor
+    targets = np.concatenate([[-1] * axis.underflow, inner, [coarse.size] * axis.overflow])
+    return targets.astype(np.intp) + axis.underflow, coarse
+
+
+def summed_alike(parts: Sequence[Binned]) -> Binned:
+    """The sum of histograms that have the same axes and are all yields, or all of one kind."""
+
+    def stack(arrays: list[Floats | None]) -> Floats | None:
+        known = [array for array in arrays if array is not None]
+        return np.stack(known) if len(known) == len(arrays) else None
+
+    first = parts[0]
+    weighted = any(part.kind == "weighted" for part in parts)
+    entries = [
+        part.values if weighted and part.kind == "counts" else part.entries for part in parts
+    ]
+    stacked = replace(
+        first,
+        kind="weighted" if weighted else first.kind,
+        values=np.stack([part.values for part in parts]),
+        variances=np.stack([part.variances for part in parts]),
+        entries=stack(entries),
+        sum_of_weights=stack([part.sum_of_weights for part in parts]),
+    )
+    return _combined(stacked, first.axes, lambda array: array.sum(axis=0), lambda array: array)
+
+
+def _combined(binned: Binned, axes: tuple[Axis, ...], add: _Apply, spread_back: _Apply) -> Binned:
+    entries, sums = binned.entries, binned.sum_of_weights
+    if entries is None or sums is None:
+        return replace(
+            binned,
+            axes=axes,
+            values=add(binned.values),
+            variances=add(binned.variances),
+            entries=None if entries is None else add(entries),
+            unbinned=None,
+        )
+    # An efficiency is the profile of ones and zeros, so one rule serves both.
+    total = add(sums)
+    divisor = np.where(total != 0, total, 1)
+    mean = add(sums * binned.values) / divisor
+    spread = binned.variances * entries + (binned.values - spread_back(mean)) ** 2
+    squares = add(sums * sums / np.where(entries > 0, entries, 1))
+    merged = stored_means(axes, mean, add(sums * spread) / divisor, total, squares)
+    return replace(
+        binned,
+        axes=axes,
+        values=np.clip(merged.values, 0, 1) if binned.kind == "efficiency" else merged.values,
+        variances=merged.variances,
+        entries=merged.entries,
+        sum_of_weights=total,
+        unbinned=None,
+    )

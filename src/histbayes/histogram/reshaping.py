@@ -1,0 +1,95 @@
+"""Give a histogram coarser bins, a narrower range, or fewer flow bins."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from histbayes.errors import InputError
+from histbayes.histogram.bin_names import axis_text, range_text
+from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.contents import with_note
+from histbayes.histogram.merging import coarser, regrouped
+
+
+def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
+    """Merge every so many bins; one factor serves all ordered axes. The last bin may be short."""
+    if len(factors) not in (1, len(binned.axes)):
+        raise _wrong_length("rebin", len(factors), binned)
+    before = binned.values.shape
+    for position, axis in enumerate(binned.axes):
+        factor = factors[position % len(factors)]
+        if factor > 1 and axis.labels is None:
+            binned = regrouped(binned, position, *coarser(axis, factor))
+    note = f"rebinned by {' × '.join(map(str, factors))}"
+    return with_note(binned, note) if binned.values.shape != before else binned
+
+
+def restricted(binned: Binned, ranges: Sequence[tuple[float, float]]) -> Binned:
+    """Keep the bins whose centres lie in the ranges, given for the leading axes; no flow bins."""
+    if len(ranges) > len(binned.axes):
+        raise _wrong_length("range", len(ranges), binned)
+    for position, (low, high) in enumerate(ranges):
+        axis = binned.axes[position]
+        centres = (axis.edges[:-1] + axis.edges[1:]) / 2
+        inside = np.flatnonzero((centres >= low) & (centres <= high))
+        if not inside.size:
+            raise InputError(
+                f"the range {low:g} to {high:g} holds no bin of {binned.called}, which has "
+                f"{axis_text(axis)}: correct the range"
+            )
+        first, end = int(inside[0]), int(inside[-1]) + 1
+        labels = None if axis.labels is None else axis.labels[first:end]
+        edges = axis.edges[first : end + 1]
+        kept = replace(axis, edges=edges, labels=labels, underflow=False, overflow=False)
+        targets = np.full(axis.extent, -1)
+        targets[inside + axis.underflow] = np.arange(inside.size)
+        note = f"only {range_text(kept, position, 0, kept.size)} is compared"
+        binned = with_note(regrouped(binned, position, targets, kept), note)
+    return binned
+
+
+def flow_cuts(axes: Sequence[Axis], kept: Sequence[tuple[bool, bool]]) -> tuple[slice, ...]:
+    """Per axis, the slice that holds the inner bins and the flow bins that are `kept`."""
+    return tuple(
+        slice(axis.inner.start - below, axis.inner.stop + above)
+        for axis, (below, above) in zip(axes, kept, strict=True)
+    )
+
+
+def with_flow_bins(binned: Binned, kept: Sequence[tuple[bool, bool]]) -> Binned:
+    """Drop flow bins. For each axis, `kept` says whether its underflow and its overflow stay."""
+    cuts = flow_cuts(binned.axes, kept)
+    axes = tuple(
+        replace(axis, underflow=below, overflow=above)
+        for axis, (below, above) in zip(binned.axes, kept, strict=True)
+    )
+    return binned.mapped(lambda array: array[cuts].copy(), axes)
+
+
+def _wrong_length(option: str, length: int, binned: Binned) -> InputError:
+    return InputError(
+        f"{option} is given for {length} axes, but {binned.called} has {len(binned.axes)}: "
+        "narrow the pattern that sets it"
+    )
+
+
+def without_density(binned: Binned) -> Binned:
+    """Multiply by the bin widths. Flow bins take the mean width, as in ROOT."""
+    volume = np.ones(())
+    for axis in binned.axes:
+        widths = np.diff(axis.edges)
+        flow = [widths.mean()]
+        padded = np.concatenate([flow * axis.underflow, widths, flow * axis.overflow])
+        volume = np.multiply.outer(volume, padded)
+    if binned.axes[0].indexed or not np.isfinite(volume).all():
+        raise InputError(
+            f"density=True needs finite bin edges, which {binned.called} lacks: "
+            "give a histogram, or (values, edges)"
+        )
+    return replace(
+        binned,
+        values=binned.values * volume,
+        variances=binned.variances * volume**2,
+        components=tuple(without_density(part) for part in binned.components),
+    )

@@ -1,0 +1,1 @@
+"""Numbers, names and ROOT's markup as text."""

@@ -1,0 +1,1 @@
+"""What is drawn, decided once for the figures and the report."""

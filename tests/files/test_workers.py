@@ -1,0 +1,119 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from helpers import FAULTY, REFERENCE, RESEEDED, command
+
+from histbayes import InputError, compare_files, scan
+from histbayes.files.workers import chosen_executor, completed
+
+RUNS = [FAULTY, RESEEDED, "absent.root"]
+
+
+def test_results_do_not_depend_on_the_workers():
+    alone = compare_files(REFERENCE, FAULTY).to_dict(), scan(REFERENCE, RUNS).to_dict()
+    with ThreadPoolExecutor(3) as threads:
+        for how in ({"jobs": 2}, {"executor": threads}):
+            assert (
+                compare_files(REFERENCE, FAULTY, **how).to_dict(),
+                scan(REFERENCE, RUNS, **how).to_dict(),
+            ) == alone
+
+
+def test_scan():
+    results = scan(f"{REFERENCE}:resolution", RUNS)
+    assert [each.exit_status for each in results.values()] == [1, 0]
+    assert results.paths == ["d0", "z0"]
+    assert "no such file" in results.errors["absent.root:resolution"]
+    assert results.exit_status == 2
+    with pytest.raises(InputError, match="no such file"):
+        scan("absent.root", RUNS)
+
+
+def test_a_local_worker_that_dies():
+    with pytest.raises(InputError, match="worker process died"), chosen_executor(2, None) as pool:
+        list(completed(pool, os._exit, [(1,)]))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses a named pipe and /proc")
+def test_ctrl_c_stops_workers_that_would_never_finish(tmp_path):
+    os.mkfifo(tmp_path / "stuck.root")
+    arguments = [
+        sys.executable,
+        "-m",
+        "histbayes",
+        "scan",
+        REFERENCE,
+        tmp_path / "stuck.root",
+        "--jobs",
+        "2",
+    ]
+    with subprocess.Popen(
+        arguments,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        # Opening the pipe returns once a worker has, and it then waits for bytes that never come.
+        with (tmp_path / "stuck.root").open("wb"):
+            time.sleep(0.3)
+            os.killpg(process.pid, signal.SIGINT)
+            assert process.communicate(timeout=60)[1] == "interrupted\n"
+        assert process.returncode == 130
+
+
+@pytest.fixture
+def cluster():
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as running:
+        yield running
+
+
+@pytest.mark.cluster
+def test_on_a_dask_cluster(cluster, tmp_path):
+    for name in ("compare", "scan"):
+        command(name, REFERENCE, FAULTY, "--json", tmp_path / "alone.json")
+        done = command(
+            name,
+            REFERENCE,
+            FAULTY,
+            "--json",
+            tmp_path / "dask.json",
+            "--scheduler",
+            cluster.scheduler_address,
+        )
+        assert done.exit_code == 1
+        assert (tmp_path / "dask.json").read_text() == (tmp_path / "alone.json").read_text()
+
+
+@pytest.mark.cluster
+def test_a_dask_worker_that_dies_in_mid_task(cluster, tmp_path):
+    from distributed import Client
+
+    def die_at_the_first_histogram(marker):
+        from histbayes.files import one_path
+
+        original = one_path.compare_binned
+
+        def fatal(*arguments):
+            if not Path(marker).exists():
+                Path(marker).touch()
+                os._exit(1)
+            return original(*arguments)
+
+        one_path.compare_binned = fatal
+
+    with Client(cluster) as client:
+        client.run(die_at_the_first_histogram, tmp_path / "died")
+        results = compare_files(REFERENCE, FAULTY, executor=client.get_executor(pure=False))
+    assert (tmp_path / "died").exists()
+    assert results.to_dict() == compare_files(REFERENCE, FAULTY).to_dict()
