@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from histbayes.comparison.findings.causes import explain
 from histbayes.comparison.findings.finding import Finding
+from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.options import Options
 from histbayes.core import classical
@@ -248,3 +250,16 @@ class Comparison:
 def compared_pair(result: Comparison) -> Pair:
     """The aligned histograms behind a result, for figures and reports. b is not scaled."""
     return result._model.pair
+
+
+def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:
+    """The same result with other titles on its leading axes, which its findings then use too."""
+    if all(title is None for title in titles):
+        return result
+    pair = compared_pair(result)
+    axes = tuple(
+        axis if title is None else replace(axis, title=title, name="")
+        for axis, title in zip(pair.axes, chain(titles, repeat(None)), strict=False)
+    )
+    pair = replace(pair, a=replace(pair.a, axes=axes), b=replace(pair.b, axes=axes))
+    return replace(result, _model=model_for(pair, result.options))

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.intp]
+Box: TypeAlias = tuple[tuple[int, int], ...]
+"""A rectangle of bins: on each axis, the first bin and the one after the last."""
 
 BLOCK = 8192
 """Bins handled at a time: temporaries then stay in the cache, and memory stays flat."""

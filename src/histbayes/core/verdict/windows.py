@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from histbayes.core.arrays import BLOCK, Floats, blocks
+from histbayes.core.arrays import Box as Box
 from histbayes.core.verdict.field import Field, Layout
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
-
-Box: TypeAlias = tuple[tuple[int, int], ...]
-"""Per axis, the first bin and the one after the last."""
 
 SPREAD = 16.0
 _OVERLAP_UP_TO = 20_000  # windows of one size; more than that lie side by side, to save time
