@@ -1,4 +1,10 @@
-"""The posterior of π, the share of bins with one source."""
+"""The posterior of π, the share of bins with one source, and how the paper reads it (§3):
+
+    p(π | m, n) ∝ p(m, n | π) p(π)
+
+Departure: the paper's prior is uniform. Ours is the Beta distribution, p(π) ∝ π^(α−1) (1 − π)^(β−1)
+with `prior` = (α, β), which is uniform by default. These α and β are not the ends of λ's support.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,21 +16,20 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from histbayes.core.arrays import Floats
-from histbayes.core.paper.integral import gauss_legendre
-from histbayes.core.paper.mixture import Diagnosis, Mixture, diagnose
+from histbayes.core.paper.mixture import LARGEST_LOG, Diagnosis, Mixture, ShareLikelihood
+from histbayes.core.paper.numerics.merged_bins import for_each_bin
+from histbayes.core.paper.numerics.panels import Panels, integrate
+from histbayes.core.paper.numerics.tilted import Tilted
 
-_ORDER = 16
 Values: TypeAlias = float | Floats
 
+# The paper's "indifferent" posterior is uniform, which no real one is exactly. Our convention is
+# that no π may be half again as likely as any other.
+_FLAT_WITHIN = np.log(1.5)
 
-@dataclass(frozen=True)
-class _Panels:
-    """A quadrature in logit π, fine at the peak, however narrow, and coarse in the tails."""
-
-    edges: Floats
-    nodes: Floats
-    masses: Floats
-    log_norm: float
+# A peak is sought only where |logit π| is below this. That is 1e-13 from either end, where a double
+# still has three digits of 1 − π.
+_LARGEST_LOGIT = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +44,14 @@ class Posterior:
     @overload
     def pdf(self, pi: ArrayLike) -> Values: ...
     def pdf(self, pi: ArrayLike) -> Values:
-        """The density."""
+        """The density, p(m, n | π) p(π) divided by its integral."""
         given = np.asarray(pi, dtype=np.float64)
         inside = np.clip(given, 0, 1)
-        log_density = self._mixture.log_likelihood(inside, 1 - inside) - self._panels.log_norm
-        log_density += special.xlogy(self.prior[0] - 1, inside)
-        log_density += special.xlog1py(self.prior[1] - 1, -inside)
-        return _plain(np.where((given < 0) | (given > 1), 0.0, np.exp(log_density)))
+        alpha, beta = self.prior
+        log_prior = special.xlogy(alpha - 1, inside) + special.xlog1py(beta - 1, -inside)
+        log_likelihood = self._likelihood.log_likelihood(inside, 1 - inside)
+        density = np.exp(log_likelihood - self._panels.log_norm + log_prior)
+        return _plain(np.where((given < 0) | (given > 1), 0.0, density))
 
     @overload
     def cdf(self, pi: float) -> float: ...
@@ -53,7 +59,7 @@ class Posterior:
     def cdf(self, pi: ArrayLike) -> Values: ...
     def cdf(self, pi: ArrayLike) -> Values:
         """The probability of a share below `pi`."""
-        return _plain(self._tail(_logit(pi), upper=False))
+        return _plain(self._panels.below(_logit(pi)))
 
     @overload
     def sf(self, pi: float) -> float: ...
@@ -61,7 +67,7 @@ class Posterior:
     def sf(self, pi: ArrayLike) -> Values: ...
     def sf(self, pi: ArrayLike) -> Values:
         """The probability of a share above `pi`; ``sf(0.5)`` is the paper's p(π > ½)."""
-        return _plain(self._tail(_logit(pi), upper=True))
+        return _plain(self._panels.above(_logit(pi)))
 
     @overload
     def ppf(self, probability: float) -> float: ...
@@ -70,18 +76,12 @@ class Posterior:
     def ppf(self, probability: ArrayLike) -> Values:
         """The inverse of `cdf`."""
         wanted = np.asarray(probability, dtype=np.float64)
-        edges = self._panels.edges
-        panel = np.searchsorted(np.cumsum(self._panels.masses.sum(axis=1))[:-1], wanted)
-        low, high = edges[panel], edges[panel + 1]
-        for _ in range(40):
-            middle = (low + high) / 2
-            short = self._tail(middle, upper=False) < wanted
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        pi = np.where((wanted == 0) | (wanted == 1), wanted, special.expit((low + high) / 2))
+        pi = special.expit(self._panels.quantile(wanted))
+        pi = np.where((wanted == 0) | (wanted == 1), wanted, pi)
         return _plain(np.where((wanted >= 0) & (wanted <= 1), pi, np.nan))
 
     def mean(self) -> float:
-        """The expected share."""
+        """The expected share, ∫ π p(π | m, n) dπ."""
         return float(np.sum(self._panels.masses * special.expit(self._panels.nodes)))
 
     def interval(self, level: float = 0.683) -> tuple[float, float]:
@@ -90,84 +90,82 @@ class Posterior:
             raise ValueError(f"level must lie between 0 and 1, such as 0.68, not {level!r}")
         return self.ppf((1 - level) / 2), self.ppf((1 + level) / 2)
 
-    @cached_property
-    def _mode(self) -> float:
-        mixture = Mixture.of(self._log_bayes_factors)
-        powers = (self.prior[0] - 1, self.prior[1] - 1)
-        if min(powers) >= 0:
-            return mixture.peak(powers)
-        # Such a prior is infinite at an end whatever the data say, so a peak inside comes first.
-        grid = special.expit(self._panels.edges[np.abs(self._panels.edges) < 30])
-        rising = [self._mixture.derivatives(pi, powers)[0] > 0 for pi in grid]
-        for index, (before, after) in enumerate(pairwise(rising)):
-            if before and not after:
-                return mixture.peak(powers, float(grid[index]), float(grid[index + 1]))
-        return float(self.mean() >= 0.5 if max(powers) <= 0 else powers[1] < 0)
+    def _exact_likelihood(self) -> ShareLikelihood:
+        """p(m, n | π) for the mode, which needs it at few points. It is too large to keep."""
+        return Mixture.of(self._log_bayes_factors)
 
     @cached_property
-    def _mixture(self) -> Mixture:
+    def _likelihood(self) -> ShareLikelihood:
+        """p(m, n | π) for integrals, which need it at many points."""
         return Mixture.merged(self._log_bayes_factors)
 
     @cached_property
-    def _panels(self) -> _Panels:
-        pi = self._mixture.peak(self.prior)
-        curvature = self._mixture.derivatives(pi, self.prior)[1] * (pi * (1 - pi)) ** 2
-        centre, width = float(special.logit(pi)), min(1.0, curvature**-0.5)
-        steps = np.ceil(4 * np.arcsinh((abs(centre) + 60 / min(*self.prior, 1)) / width))
-        edges = centre + width * np.sinh(np.arange(-steps, steps + 1) / 4)
-        heights = self._log_density(edges)
-        alive = np.flatnonzero(heights > heights.max() - 745)
-        edges = edges[max(alive[0] - 1, 0) : alive[-1] + 2]
-        nodes, masses = self._integrate(edges[:-1], edges[1:], heights.max())
-        return _Panels(edges, nodes, masses / masses.sum(), heights.max() + np.log(masses.sum()))
+    def _panels(self) -> Panels:
+        """The posterior as a quadrature in logit π = ln(π / (1 − π))."""
+        return integrate(self._likelihood, self.prior)
 
-    def _log_density(self, logit: Floats) -> Floats:
-        """Per unit of logit π, and not normalised."""
-        prior = self.prior[0] * special.log_expit(logit) + self.prior[1] * special.log_expit(-logit)
-        return prior + self._mixture.log_likelihood(special.expit(logit), special.expit(-logit))
+    @cached_property
+    def _mode(self) -> float:
+        alpha, beta = self.prior
+        density = Tilted(self._exact_likelihood(), alpha - 1, beta - 1)
+        if alpha >= 1 and beta >= 1:
+            return density.peak()
 
-    def _integrate(self, low: Floats, high: Floats, log_norm: float) -> tuple[Floats, Floats]:
-        points, weights = gauss_legendre(_ORDER)
-        span = np.asarray(high - low)[..., None]
-        nodes = np.asarray(low)[..., None] + span * points
-        return nodes, span * weights * np.exp(self._log_density(nodes) - log_norm)
+        # This prior is infinite at an end whatever the data say, so a peak inside comes first.
+        edges = self._panels.edges
+        grid = special.expit(edges[np.abs(edges) < _LARGEST_LOGIT]).tolist()
+        rough = Tilted(self._likelihood, alpha - 1, beta - 1)
+        rising = {pi: rough.derivatives(pi).slope > 0 for pi in grid}
+        for low, high in pairwise(grid):
+            if rising[low] and not rising[high]:
+                return density.peak(low, high)
 
-    def _tail(self, logit: Floats, *, upper: bool) -> Floats:
-        """Each tail is summed from its own end, so that a small one keeps its digits."""
-        edges, masses = self._panels.edges, self._panels.masses.sum(axis=1)
-        at = np.clip(logit, edges[0], edges[-1])
-        panel = np.searchsorted(edges[1:-1], at)
-        if upper:
-            whole = np.append(np.cumsum(masses[::-1])[::-1], 0)[panel + 1]
-            part = self._integrate(at, edges[panel + 1], self._panels.log_norm)[1]
-        else:
-            whole = np.append(0, np.cumsum(masses))[panel]
-            part = self._integrate(edges[panel], at, self._panels.log_norm)[1]
-        everything = at == edges[0 if upper else -1]
-        return np.where(everything, 1.0, np.minimum(whole + part.sum(axis=-1), 1.0))
+        # Without one, the mode is an end: not one that the prior rules out, or else the nearer.
+        if alpha > 1:
+            return 1.0
+        if beta > 1:
+            return 0.0
+        return 1.0 if self.mean() >= 0.5 else 0.0
 
 
 def mode(posterior: Posterior) -> float:
-    """π_MAP: exactly 0 or 1 when the slope at that end says so."""
+    """The π_MAP of §5. It is exactly 0 or 1 when the posterior rises all the way to that end."""
     return posterior._mode
 
 
 def diagnosis(posterior: Posterior) -> Diagnosis:
-    """The paper's reading of the posterior's shape."""
-    return diagnose(posterior._mixture, mode(posterior))
+    """§3's reading: a mode at π = 1 means S, one at π = 0 means S̄, and one between means a mix.
+
+    Before that, a flat likelihood means that the bins cannot tell the two models apart.
+    """
+    likelihood = posterior._likelihood
+    # With one peak, the likelihood is highest there and lowest at an end.
+    extremes = np.array([0.0, 1.0, Tilted(likelihood).peak()])
+    heights = likelihood.log_likelihood(extremes, 1 - extremes)
+    if heights.max() - heights.min() < _FLAT_WITHIN:
+        return "indifferent"
+    if mode(posterior) == 1:
+        return "same"
+    if mode(posterior) == 0:
+        return "distinct"
+    return "mixed"
 
 
 def probability_distinct(posterior: Posterior) -> Floats:
-    """Per bin, the posterior mean of (1 − π) / (πB + 1 − π)."""
-    panels, log_factors = posterior._panels, posterior._log_bayes_factors
-    matters = panels.masses > 1e-18
-    nodes, masses = panels.nodes[matters], panels.masses[matters]
-    # One smooth function of ln B serves all bins, so many bins read it from a table.
-    many = log_factors.size > 8000
-    points = np.linspace(-60, 20, 8001) if many else log_factors
-    odds, factors = (np.exp(np.clip(each, -300, 300)) for each in (nodes, points))
-    exact = np.minimum(1 / (1 + np.outer(factors, odds)) @ masses, 1.0)
-    return np.asarray(np.interp(log_factors, points, exact) if many else exact)
+    """For each bin, the probability that it has two sources.
+
+    Departure: the paper does not ask which bins differ. At a given π, Bayes' theorem answers with
+    (1 − π) / (π B + 1 − π) = 1 / (1 + B π / (1 − π)). This is the posterior mean of that.
+    """
+    logits, masses = posterior._panels.nodes_that_matter()
+    odds = np.exp(np.clip(logits, -LARGEST_LOG, LARGEST_LOG))
+
+    def posterior_mean(log_bayes_factors: Floats) -> Floats:
+        bayes_factors = np.exp(np.clip(log_bayes_factors, -LARGEST_LOG, LARGEST_LOG))
+        at_each_pi = 1 / (1 + np.outer(bayes_factors, odds))
+        return np.asarray(np.minimum(at_each_pi @ masses, 1.0))
+
+    return for_each_bin(posterior_mean, posterior._log_bayes_factors)
 
 
 def _logit(pi: ArrayLike) -> Floats:
@@ -175,4 +173,5 @@ def _logit(pi: ArrayLike) -> Floats:
 
 
 def _plain(values: Floats) -> Values:
+    """A float for a single number, and otherwise the array."""
     return float(values) if values.ndim == 0 else values
