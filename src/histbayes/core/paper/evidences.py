@@ -69,8 +69,9 @@ def _evidence(a: Poisson | Gaussian, b: Poisson | Gaussian, width: float) -> Evi
 
     # Under S, λ counts the events of both sides together. They expect the same yield, so the side
     # with the lighter events expects the larger share of them.
-    share_a = np.maximum(b.weight / (a.weight + b.weight), _LEAST_SHARE)
-    share_b = np.maximum(a.weight / (a.weight + b.weight), _LEAST_SHARE)
+    both_weights = a.weight + b.weight
+    share_a = np.maximum(b.weight / both_weights, _LEAST_SHARE)
+    share_b = np.maximum(a.weight / both_weights, _LEAST_SHARE)
     joint = alone_a.scaled(share_a).times(alone_b.scaled(share_b))
     cancelled = joint.nu < _CANCELLED_BELOW
     if cancelled.any():  # These bins are replaced below. Until then, ab = 1 keeps them finite.

@@ -43,7 +43,7 @@ class Form:
     """
 
     q: Floats
-    a: Floats
+    a: Floats | float
     b: Floats
 
     @cached_property
@@ -82,8 +82,7 @@ class Poisson:
 
     def form(self) -> Form:
         """λ^m e^−λ has q = m + 1, a = 2 and b = 0."""
-        size = self.events.size
-        return Form(q=self.events + 1, a=np.full(size, 2.0), b=np.zeros(size))
+        return Form(q=self.events + 1, a=2.0, b=np.zeros(self.events.size))
 
 
 @dataclass(frozen=True)
@@ -106,8 +105,7 @@ class Gaussian:
 
     def form(self) -> Form:
         """λ^−½ exp(−(λ + n²/λ)/2) has q = ½, a = 1 and b = n²."""
-        size = self.events.size
-        return Form(q=np.full(size, 0.5), a=np.ones(size), b=self.events**2)
+        return Form(q=np.full(self.events.size, 0.5), a=1.0, b=self.events**2)
 
 
 def likelihood_of(side: Yields) -> Poisson | Gaussian:

@@ -49,7 +49,6 @@ def log_means_over_peaks(forms: Sequence[Form], width: float) -> list[Floats]:
     goes into the number of calls to NumPy.
     """
     q = np.concatenate([form.q for form in forms])
-    ab = np.concatenate([form.a * form.b for form in forms])
     nu = np.concatenate([form.nu for form in forms])
     reach = width / np.sqrt(nu)
 
@@ -57,6 +56,7 @@ def log_means_over_peaks(forms: Sequence[Form], width: float) -> list[Floats]:
     log_integral = log_whole_integral(q, np.maximum(nu, SERIES_FROM))
     rest = np.flatnonzero(nu < _least_nu_for_series(width))
     if rest.size:
+        ab = np.concatenate([form.a * form.b for form in forms])
         log_integral[rest] = _without_series(q[rest], ab[rest], nu[rest], reach[rest], width)
 
     support_length = reach + np.minimum(reach, 1.0)  # in units of λ*
