@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import subprocess
 import sys
 
@@ -15,7 +16,8 @@ LAYERS = [
     {"histogram"},
     {"adapters"},
     {"comparison", "accessor"},
-    {"files", "view"},
+    {"files"},
+    {"view"},
     {"testing", "report", "plot"},
     {"cli", "__init__", "__main__"},
 ]
@@ -67,10 +69,52 @@ def test_imports_follow_the_direction():
         ("adapters/x.py", "def f():\n from histbayes.comparison import result"),
         ("comparison/result.py", "from histbayes.plot import figure"),
         ("files/x.py", "from histbayes import compare"),
+        ("files/x.py", "from histbayes.view import colours"),
     ],
 )
 def test_the_direction_check_can_fail(module, source):
     assert list(against_the_direction(module, source))
+
+
+def dotted(module):
+    return f"histbayes/{module}".removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+
+def circle_among(sources):
+    """Modules that import each other, even inside functions or only for types; or None."""
+    known, graph = set(map(dotted, sources)), {}
+    for module, source in sources.items():
+        names = imported(ast.walk(ast.parse(source)))
+        needed = {name if name in known else name.rpartition(".")[0] for name in names} & known
+        renderers = ("histbayes.plot.", "histbayes.report.") if module in RENDERED else ()
+        graph[dotted(module)] = {name for name in needed if not name.startswith(renderers)}
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_circle_of_imports():
+    assert circle_among({each: (SOURCE / each).read_text("utf-8") for each in MODULES}) is None
+
+
+def test_the_circle_check_can_fail():
+    sources = {
+        "view/x.py": "from histbayes.view import y",
+        "view/y.py": "def f():\n from histbayes.view.x import g",
+    }
+    assert set(circle_among(sources)) == {"histbayes.view.x", "histbayes.view.y"}
+
+
+@pytest.mark.parametrize("folder", ["view", "plot", "report"])
+def test_renderers_import_nothing_that_reads_or_compares(folder):
+    workers = ("adapters.", "comparison.compare.", "files.compare_files.", "files.one_path.")
+    forbidden = tuple(f"histbayes.{each}" for each in (*workers, "files.reading."))
+    trees = [ast.parse(path.read_text("utf-8")) for path in (SOURCE / folder).glob("*.py")]
+    names = [name for tree in trees for name in imported(ast.walk(tree))]
+    assert names
+    assert [name for name in names if name.startswith(forbidden)] == []
 
 
 def test_import_is_light_and_leaves_an_existing_compare():

@@ -98,7 +98,7 @@ def test_search_filter_and_tree(page):
     ("path", "figures", "words", "marked"),
     [
         ("resolution/d0", ["spectrum", "posterior"], "a / b", True),
-        ("tracks/eta_phi", ["map"] * 3 + ["posterior"], "red: b higher", True),
+        ("tracks/eta_phi", ["map"] * 3 + ["posterior"], "red where b is higher", True),
         ("tracks/hits_vs_eta", ["spectrum", "posterior"], "mean hits", False),
         ("efficiency/vs_eta", ["spectrum", "posterior"], "a − b", True),
         ("setup/layers", ["spectrum", "posterior"], "strip", False),

@@ -1,5 +1,6 @@
 """`histbayes compare`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,10 @@ from histbayes.files.compare_files import run
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Operand
 from histbayes.report import terminal
+from histbayes.report.packing import packed_drawing
 from histbayes.report.saving import WRITERS, check_outputs
 from histbayes.text.names import printable
+from histbayes.view.colours import STATUS_STYLES
 
 _REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"}
 
@@ -53,15 +56,21 @@ def compare(a: str, b: tuple[str, ...], **flags: Any) -> None:
       histbayes compare f.root:sr/data f.root:sr/ttbar f.root:sr/wjets --plot sr.png
     """
     operands = tuple(Operand.of(each) for each in (a, *b))
-    job = Job(operands, settings_from(flags), drawings=flags["html"] is not None)
+    sketch = packed_drawing if flags["html"] is not None else None
+    job = Job(operands, settings_from(flags), sketch).stamped()
     outputs = [flags[name] for name in (*_REPORTS, "plot") if flags[name] is not None]
     inputs = [*(operand.location for operand in operands), flags["settings"] or ""]
     check_outputs(outputs, inputs)
-    _check_figures(job, flags["plot"], flags["plots"])
+    _check_figures(flags["plot"], flags["plots"])
     look = figures.look_from(flags) if flags["plot"] or flags["plots"] else None
 
-    with workers(flags) as executor, progress_bar("Comparing") as progress:
-        results = run(job, executor, progress)
+    with job.opened() as opened:
+        single = opened.single
+        if flags["plot"] and not single:
+            raise InputError("--plot draws one pair: name it as file.root:path, or use --plots DIR")
+        job = replace(job, keeps=_verdicts_shown(job, single=single, plots=bool(flags["plots"])))
+        with workers(flags) as executor, progress_bar("Comparing") as progress:
+            results = run(job, opened, executor, progress)
     # Files come first: a reader that closes the pipe early must not cost the reports.
     for name, suffix in _REPORTS.items():
         if flags[name] is not None:
@@ -72,17 +81,23 @@ def compare(a: str, b: tuple[str, ...], **flags: Any) -> None:
         figures.save_plot(figures.plot_of(entry.comparison, look, folder), flags["plot"])
     if look and flags["plots"]:
         with progress_bar("Drawing") as progress:
-            figures.save_differences(job, results, flags["plots"], look, progress)
-    single = len(results) == 1 and job.names_one_pair()
+            figures.save_differences(results, flags["plots"], inputs, look, progress)
     _summarize(console_for(outputs), results, single=single, verbose=flags["verbose"])
     click.get_current_context().exit(results.exit_status)
 
 
-def _check_figures(job: Job, plot: Path | None, plots: Path | None) -> None:
+def _verdicts_shown(job: Job, *, single: bool, plots: bool) -> tuple[str, ...]:
+    """The verdicts of the pairs whose full results the summary or the figures may need."""
+    if single:
+        return ("different", "consistent", "identical")
+    if not plots:
+        return ()
+    return ("different", "consistent") if job.settings.require_identical else ("different",)
+
+
+def _check_figures(plot: Path | None, plots: Path | None) -> None:
     if plot is not None:
         figures.check_format(plot)
-        if not job.names_one_pair():
-            raise InputError("--plot draws one pair: name it as file.root:path, or use --plots DIR")
     if plots is not None:
         check_outputs([plots / "figure.png"], [])
 
@@ -94,7 +109,7 @@ def _summarize(console: Console, results: FileComparison, *, single: bool, verbo
     elif entry is not None and entry.model and not results.options["require_identical"]:
         result = entry.comparison
         summary = Text(str(result))
-        summary.stylize(terminal.STYLES[result.verdict], 0, len(result.verdict))
+        summary.stylize(STATUS_STYLES[result.verdict], 0, len(result.verdict))
         more = [f"note: {printable(note)}" for note in results.notes]
         more += [str(result.chi2()), str(result.ks())] if verbose else []
         show(console, [summary, *(Text(f"  {line}") for line in more)])

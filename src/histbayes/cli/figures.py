@@ -5,13 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.compare_files import Progress
+from histbayes.files.entry import comparison_of
 from histbayes.files.file_comparison import FileComparison
-from histbayes.files.job import Job
-from histbayes.files.reading import read_sides
 from histbayes.report.saving import check_outputs, figure_names, write
 
 if TYPE_CHECKING:
@@ -53,17 +51,19 @@ def plot_of(result: Comparison, look: "Look", title: str) -> "Plot":
 
 
 def save_differences(
-    job: Job, results: FileComparison, folder: Path, look: "Look", progress: Progress | None
+    results: FileComparison,
+    folder: Path,
+    inputs: list[str],
+    look: "Look",
+    progress: Progress | None,
 ) -> None:
     """A figure for each entry that differs."""
     paths = [entry.path for entry in results.entries if entry.status == "different" and entry.model]
     targets = {path: folder / name for path, name in figure_names(paths).items()}
-    check_outputs(targets.values(), [operand.location for operand in job.operands])
-    with job.opened() as opened:
-        for done, path in enumerate(paths, start=1):
-            treatment = job.settings.treatment(path)
-            result = compare_binned(*read_sides(opened, path, treatment), treatment.options)
-            # A link left in the folder is replaced, so that nothing is written outside it.
-            save_plot(plot_of(result, look, path), targets[path], follow_link=False)
-            if progress:
-                progress(done, len(paths))
+    check_outputs(targets.values(), inputs)
+    for done, path in enumerate(paths, start=1):
+        plot = plot_of(comparison_of(results[path]), look, path)
+        # A link left in the folder is replaced, so that nothing is written outside it.
+        save_plot(plot, targets[path], follow_link=False)
+        if progress:
+            progress(done, len(paths))

@@ -9,7 +9,7 @@ from histbayes.errors import InputError
 from histbayes.files.entry import Entry
 from histbayes.files.false_alarms import decide
 from histbayes.files.file_comparison import FileComparison
-from histbayes.files.job import Job, Operand
+from histbayes.files.job import Job, Opened, Operand
 from histbayes.files.one_path import examine, examine_batch
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, completed
@@ -18,7 +18,8 @@ Location: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = Callable[[int, int], None]
 """Told how many are done, and how many there are."""
 
-_BATCHES = 16  # each opens the files again, so more would cost more than they balance
+# Enough to balance the workers' loads. On a cluster each batch opens the files, so more would cost.
+_BATCHES = 16
 
 
 def compare_files(
@@ -54,27 +55,27 @@ def compare_files(
     if not later:
         raise InputError("b is an empty list: give at least one file")
     job = Job(tuple(Operand.of(each) for each in (a, *later)), load_settings(settings, options))
-    with chosen_executor(jobs, executor) as chosen:
-        return run(job, chosen)
+    job = job.stamped()
+    with chosen_executor(jobs, executor) as chosen, job.opened() as opened:
+        return run(job, opened, chosen)
 
 
 def run(
-    job: Job, executor: Executor | None = None, progress: Progress | None = None
+    job: Job, opened: Opened, executor: Executor | None = None, progress: Progress | None = None
 ) -> FileComparison:
-    """Examine every path, here or on `executor`, and decide."""
+    """Compare the objects at every path, here or on `executor`, and decide their statuses."""
+    paths = opened.paths()
+    if executor is None:
+        batches = ([entry] for entry in examine(job, opened, paths))
+    else:
+        tasks = [(job, paths[first::_BATCHES]) for first in range(min(_BATCHES, len(paths)))]
+        batches = (batch for _, batch in completed(executor, examine_batch, tasks))
     entries: list[Entry] = []
-    with job.opened() as opened:
-        paths = opened.paths()
-        notes = list(dict.fromkeys(note for side in opened.sides for note in side.file.notes))
-        if executor is None:
-            batches = ([entry] for entry in examine(job, opened, paths))
-        else:
-            tasks = [(job, paths[first::_BATCHES]) for first in range(min(_BATCHES, len(paths)))]
-            batches = (batch for _, batch in completed(executor, examine_batch, tasks))
-        for batch in batches:
-            entries += batch
-            if progress:
-                progress(len(entries), len(paths))
+    for batch in batches:
+        entries += batch
+        if progress:
+            progress(len(entries), len(paths))
+    notes = list(dict.fromkeys(note for side in opened.sides for note in side.file.notes))
     notes += [f"the glob {glob!r} matches nothing" for glob in job.settings.unused_globs(paths)]
     files = tuple(map(str, job.operands))
     return FileComparison(

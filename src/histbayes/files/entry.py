@@ -1,5 +1,8 @@
 """The outcome for one path."""
 
+import math
+import pickle
+import zlib
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
@@ -8,7 +11,7 @@ from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.job import Job
-from histbayes.files.reading import read_sides
+from histbayes.files.reading import changed_since, read_sides, reopened
 
 Status: TypeAlias = Literal[
     "different", "incomparable", "missing", "added", "consistent", "identical", "skipped"
@@ -44,16 +47,15 @@ class Entry:
     notes: tuple[str, ...] = field(default=(), repr=False)
     _job: Job | None = field(default=None, repr=False, compare=False)
     _drawings: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _kept: bytes | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def comparison(self) -> Comparison:
-        """The full result, read again from the files. Its verdict is for this pair taken alone."""
-        if self._job is None or self.status not in ("identical", "consistent", "different"):
-            cause = "its files are not at hand" if self._job is None else f"it is {self.status}"
-            raise InputError(f"{self.path!r} has no comparison: {cause}. {self.reason}".strip())
-        treatment = self._job.settings.treatment(self.path)
-        with self._job.opened() as opened:
-            return compare_binned(*read_sides(opened, self.path, treatment), treatment.options)
+        """The full result, whose verdict is for this pair taken alone.
+
+        It is read again from the files, and refused if they have changed since they were compared.
+        """
+        return comparison_of(self)
 
     def to_dict(self) -> dict[str, Any]:
         """As in the JSON report."""
@@ -62,6 +64,40 @@ class Entry:
 
 
 STORED_FIELDS = tuple(each.name for each in fields(Entry) if not each.name.startswith("_"))
+
+
+def compressed(result: Comparison) -> bytes:
+    """A result as an entry keeps it, in memory only. Thousands may be waiting to be drawn."""
+    return zlib.compress(pickle.dumps(result), level=1)
+
+
+def comparison_of(entry: Entry) -> Comparison:
+    """`Entry.comparison`, without the entry holding on to it."""
+    if entry._kept is not None:
+        kept: Comparison = pickle.loads(zlib.decompress(entry._kept))
+        return kept
+    job = entry._job
+    if job is None or entry.status not in ("identical", "consistent", "different"):
+        cause = "its files are not at hand" if job is None else f"it is {entry.status}"
+        raise InputError(f"{entry.path!r} has no comparison: {cause}. {entry.reason}".strip())
+    treatment = job.settings.treatment(entry.path)
+    with reopened(job) as opened:
+        first, *later = (entry.path in side.items for side in opened.sides)
+        if first and any(later):
+            result = compare_binned(*read_sides(opened, entry.path, treatment), treatment.options)
+            if has_p_value(entry, result.p_value):
+                return result
+    raise changed_since(repr(entry.path))
+
+
+def has_p_value(entry: Entry, p_value: float | None) -> bool:
+    """Whether a second reading gave the entry's p-value, up to another machine's rounding.
+
+    This catches a change that the file's stamp does not show, as at a URL.
+    """
+    if entry.p_value is None or p_value is None:
+        return entry.p_value is p_value
+    return math.isclose(entry.p_value, p_value, rel_tol=1e-6)
 
 
 def drawings_of(entry: Entry) -> tuple[str, ...]:

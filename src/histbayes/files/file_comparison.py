@@ -3,13 +3,15 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from histbayes._version import __version__
 from histbayes.files.entry import STATUSES, Entry
 from histbayes.files.job import Job
+from histbayes.files.one_path import with_drawings
 
 FORMAT_VERSION = 1
 
@@ -81,10 +83,18 @@ class FileComparison(Mapping[str, Entry]):
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a report, of the kind that the suffix names: .html, .json, .xml (JUnit) or .md."""
-        from histbayes.report.saving import save
+        """Write a report, of the kind that the suffix names: .html, .json, .xml (JUnit) or .md.
 
-        save(self, path)
+        The page's drawings are read from the files, so it is refused if they have changed.
+        """
+        from histbayes.report.packing import packed_drawing
+        from histbayes.report.saving import check_report, save
+
+        target, job, results = Path(path), self._job, self
+        check_report(target, [operand.location for operand in job.operands] if job else [])
+        if target.suffix.lower() == ".html" and job is not None and job.sketch is None:
+            results = replace(self, entries=tuple(with_drawings(self.entries, job, packed_drawing)))
+        save(results, target)
 
     def __repr__(self) -> str:
         from histbayes.report.terminal import as_text
@@ -95,8 +105,3 @@ class FileComparison(Mapping[str, Entry]):
         from histbayes.report.html import as_table
 
         return as_table(self)
-
-
-def job_of(results: FileComparison) -> Job | None:
-    """What produced the results; None if they were loaded from a report."""
-    return results._job

@@ -11,19 +11,19 @@ from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
-from histbayes.files.entry import STORED_FIELDS, Entry, drawings_of
-from histbayes.files.job import Job, Opened
-from histbayes.files.reading import read_side, read_sides
+from histbayes.files.entry import STORED_FIELDS, Entry, compressed, drawings_of, has_p_value
+from histbayes.files.job import Job, Opened, Sketch, Unpaired
+from histbayes.files.reading import changed_since, read_side, read_sides, read_unpaired, reopened
 from histbayes.files.settings import Treatment
+from histbayes.files.workers import opened_in_worker
 from histbayes.histogram.binned import Binned
 from histbayes.text.names import one_line
 from histbayes.text.numbers import bins_text
-from histbayes.view.packing import packed_drawing
 
 
 def examine_batch(job: Job, paths: Sequence[str]) -> list[Entry]:
     """A worker's task."""
-    with job.opened() as opened:
+    with opened_in_worker(job) as opened:
         return list(examine(job, opened, paths))
 
 
@@ -31,9 +31,22 @@ def examine(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
     """The statuses are those of each pair alone; `decide` then allows for their number."""
     for path in paths:
         entry = _examined(job, opened, path)
-        if job.drawings and entry.status != "skipped" and not drawings_of(entry):
-            entry = replace(entry, _drawings=tuple(_own_drawings(job, opened, entry)))
+        if job.sketch and entry.status != "skipped" and not drawings_of(entry):
+            entry = replace(entry, _drawings=_sketch_uncompared(job, job.sketch, opened, entry))
         yield entry
+
+
+def with_drawings(entries: Sequence[Entry], job: Job, sketch: Sketch) -> Iterator[Entry]:
+    """Finished entries with the drawings that they did not bring, from their unchanged files."""
+    with reopened(job) as opened:
+        paths = [entry.path for entry in entries]
+        if set(paths) != set(opened.paths()):
+            raise changed_since("the list of objects")
+        second_reading = examine(replace(job, sketch=sketch), opened, paths)
+        for entry, again in zip(entries, second_reading, strict=True):
+            if not has_p_value(entry, again.p_value):
+                raise changed_since(repr(entry.path))
+            yield replace(entry, _drawings=drawings_of(again))
 
 
 def _examined(job: Job, opened: Opened, path: str) -> Entry:
@@ -86,9 +99,11 @@ def _compared(
         change=_change(pair.a.values[pair.compared], pair.b.values[pair.compared] * result.scale),
         **summary,
     )
-    if job.drawings:
+    if result.verdict in job.keeps:
+        entry = replace(entry, _kept=compressed(result))
+    if job.sketch:
         with suppress(Exception):  # the status must not depend on whether a picture was asked for
-            entry = replace(entry, _drawings=(packed_drawing(result),))
+            entry = replace(entry, _drawings=(job.sketch(result),))
     if strict and result.verdict == "consistent":
         return replace(entry, reason=_small_change(result))
     if strict and result.verdict == "identical" and _rebinned(a, b):
@@ -108,17 +123,23 @@ def _readable(item: Item) -> bool:
     return False
 
 
-def _own_drawings(job: Job, opened: Opened, entry: Entry) -> Iterator[str]:
-    """Each side against itself, where the two were not compared."""
-    treatment, identical = job.settings.treatment(entry.path), entry.status == "identical"
-    for group in (opened.sides[:1], [] if identical else opened.sides[1:]):
-        if sides := [side for side in group if entry.path in side.items]:
-            try:
-                binned = read_side(sides, entry.path, treatment)
-                result = compare_binned(binned, binned, replace(treatment.options, scale=1.0))
-                yield packed_drawing(result, alone=not identical)
-            except Exception:  # the entry's reason already says what is wrong with it
-                yield ""
+def _sketch_uncompared(job: Job, sketch: Sketch, opened: Opened, entry: Entry) -> tuple[str, ...]:
+    """The drawings of an entry whose status took no comparison, or whose comparison failed.
+
+    What cannot be read is not drawn: the entry's reason already says what is wrong with it.
+    """
+    path, treatment = entry.path, job.settings.treatment(entry.path)
+    drawings = []
+    if entry.status == "identical":  # by its bytes; the drawing shows the pair's posterior too
+        with suppress(Exception):
+            both = read_side(opened.sides[:1], path, treatment)
+            drawings.append(sketch(compare_binned(both, both, treatment.options)))
+        return tuple(drawings)
+    for letter, sides in (("a", opened.sides[:1]), ("b", opened.sides[1:])):
+        if holders := [side for side in sides if path in side.items]:
+            with suppress(Exception):
+                drawings.append(sketch(Unpaired(read_unpaired(holders, path, treatment), letter)))
+    return tuple(drawings)
 
 
 def _change(a: Floats, b: Floats) -> float:

@@ -1,11 +1,16 @@
 """Read the two sides of one path, as its settings ask."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from histbayes.adapters.constructors import counts, measured, weighted
 from histbayes.adapters.dispatch import read_item, summed
-from histbayes.files.job import Opened, Side
+from histbayes.errors import InputError
+from histbayes.files.job import Job, Opened, Side
 from histbayes.files.settings import Treatment
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
+from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.reshaping import rebinned, restricted
 
 
@@ -17,6 +22,30 @@ def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned,
     if lacking := [side.file.name for side in later if path not in side.items]:
         b = with_note(b, f"absent from {', '.join(lacking)}, and taken to be empty there")
     return a, b
+
+
+def read_unpaired(sides: list[Side], path: str, treatment: Treatment) -> Binned:
+    """One side as a comparison would have taken it: binned, and 0 in the bins left out."""
+    binned = read_side(sides, path, treatment)
+    tidied = pair_up(binned, binned, flow=treatment.options.flow)
+    return tidied.a.mapped(lambda array: array * tidied.compared)
+
+
+@contextmanager
+def reopened(job: Job) -> Iterator[Opened]:
+    """The files of a finished job. They are refused if they are no longer what was compared."""
+    if changed := job.changed_files():
+        raise changed_since(" and ".join(changed))
+    with job.opened() as opened:
+        yield opened
+
+
+def changed_since(what: str) -> InputError:
+    """The refusal to show anything but what was compared."""
+    return InputError(
+        f"{what} changed or went away after the comparison, so what was compared can no longer be "
+        "shown: compare the files again (.json, .xml and .md reports can still be saved)"
+    )
 
 
 def read_side(sides: list[Side], path: str, treatment: Treatment) -> Binned:

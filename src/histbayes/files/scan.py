@@ -1,5 +1,6 @@
 """Many files, each against one reference."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -9,10 +10,10 @@ from histbayes.errors import InputError
 from histbayes.files.compare_files import Location, Progress, run
 from histbayes.files.entry import STATUSES
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
-from histbayes.files.job import Job, Operand
+from histbayes.files.job import Job, Opened, Operand
 from histbayes.files.settings import Settings
 from histbayes.files.settings_file import load_settings
-from histbayes.files.workers import chosen_executor, completed
+from histbayes.files.workers import chosen_executor, completed, opened_in_worker
 
 if TYPE_CHECKING:
     from histbayes.plot.figure import Plot
@@ -44,18 +45,19 @@ class Scan(Mapping[str, FileComparison]):
     @property
     def paths(self) -> list[str]:
         """Every path that is not skipped throughout; first those that fail in most runs."""
-        ranks: dict[str, tuple[int, int, float]] = {}
-        for results in self.runs.values():
-            failed = {entry.path for entry in results.failures}
+        failures = Counter(entry.path for each in self.values() for entry in each.failures)
+        by_path = defaultdict(list)
+        for results in self.values():
             for entry in results.entries:
                 if entry.status != "skipped":
-                    count, status, p = ranks.get(entry.path, (0, len(STATUSES), 1.0))
-                    ranks[entry.path] = (
-                        count - (entry.path in failed),
-                        min(status, STATUSES.index(entry.status)),
-                        p if entry.p_value is None else min(p, entry.p_value),
-                    )
-        return sorted(ranks, key=lambda path: (ranks[path], path))
+                    by_path[entry.path].append(entry)
+
+        def rank(path: str) -> tuple[int, int, float, str]:
+            worst_status = min(STATUSES.index(entry.status) for entry in by_path[path])
+            p_values = [entry.p_value for entry in by_path[path] if entry.p_value is not None]
+            return -failures[path], worst_status, min(p_values, default=1.0), path
+
+        return sorted(by_path, key=rank)
 
     def plot(self) -> "Plot":
         """A heat map of runs against histograms."""
@@ -108,18 +110,22 @@ def run_scan(
     first = Operand.of(reference)
     # A directory named on the reference is meant in the runs too.
     operands = [each._replace(inside=each.inside or first.inside) for each in map(Operand.of, runs)]
-    tasks = [(Job((first, each), settings),) for each in dict.fromkeys(operands)]
-    if not tasks:
+    jobs = [Job((first, each), settings).stamped() for each in dict.fromkeys(operands)]
+    if not jobs:
         raise InputError("there are no runs to scan: give at least one file")
-    with Job((first,), settings).opened():  # a bad reference is one error, not one for each run
-        pass
     done: dict[int, FileComparison | str] = {}
-    here = enumerate(_attempt(*task) for task in tasks)
-    for number, outcome in here if executor is None else completed(executor, _attempt, tasks):
-        done[number] = outcome
-        if progress:
-            progress(len(done), len(tasks))
-    outcomes = {str(task[0].operands[1]): done[number] for number, task in enumerate(tasks)}
+    # The reference is opened even if workers read it: a bad one is one error, not one for each run.
+    with Job((first,), settings).opened() as opened:
+        finished: Iterable[tuple[int, FileComparison | str]]
+        if executor is None:
+            finished = enumerate(_attempt(job, opened) for job in jobs)
+        else:
+            finished = completed(executor, _attempt_in_worker, [(job,) for job in jobs])
+        for number, outcome in finished:
+            done[number] = outcome
+            if progress:
+                progress(len(done), len(jobs))
+    outcomes = {str(job.operands[1]): done[number] for number, job in enumerate(jobs)}
     return Scan(
         str(first),
         {name: each for name, each in outcomes.items() if isinstance(each, FileComparison)},
@@ -127,8 +133,18 @@ def run_scan(
     )
 
 
-def _attempt(job: Job) -> FileComparison | str:
+def _attempt(job: Job, reference: Opened) -> FileComparison | str:
+    """One run's results, or why it could not be read."""
     try:
-        return run(job)
+        with job.opened(already=reference) as opened:
+            return run(job, opened)
     except InputError as error:
+        return str(error)
+
+
+def _attempt_in_worker(job: Job) -> FileComparison | str:
+    try:
+        with opened_in_worker(Job(job.operands[:1], job.settings)) as reference:
+            return _attempt(job, reference)
+    except InputError as error:  # this worker cannot see the reference
         return str(error)

@@ -4,13 +4,38 @@ import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from histbayes.errors import InputError
+from histbayes.files.job import Job, Opened, Operand
 from histbayes.text.names import one_line
 
 T = TypeVar("T")
+
+# Only in a process of our own pool, which ends with the call that started it: the files that its
+# tasks have opened. Other executors' workers live on, so no file may be left open in them.
+_left_open: dict[tuple[Operand, ...], Opened] | None = None
+_never_closed = ExitStack()
+
+
+@contextmanager
+def opened_in_worker(job: Job) -> Iterator[Opened]:
+    """The job's files, for a task. A process of our own pool opens them for its first task only."""
+    if _left_open is None:
+        with job.opened() as opened:
+            yield opened
+        return
+    if job.operands not in _left_open:
+        _left_open[job.operands] = _never_closed.enter_context(job.opened())
+    yield _left_open[job.operands]
+
+
+def _start_worker() -> None:
+    global _left_open
+    _left_open = {}
+    # Only the parent reacts to Ctrl-C, or every worker would print a traceback.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def completed(
@@ -47,10 +72,7 @@ def chosen_executor(jobs: int, executor: Executor | None) -> Iterator[Executor |
         yield executor
         return
     others = set(multiprocessing.active_children())
-    # Only the parent reacts to Ctrl-C, or every worker would print a traceback.
-    pool = ProcessPoolExecutor(
-        jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
     try:
         yield pool
     except BaseException:

@@ -8,23 +8,22 @@ from matplotlib.text import Text
 
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.plot.labels import label, literal
-from histbayes.plot.look import VERDICTS
 from histbayes.text.markup import plain_text
 from histbayes.text.names import split_unit
 from histbayes.text.numbers import p_text
+from histbayes.view.colours import VERDICT_TEXT
+
+_POINTS_PER_INCH = 72
+_LINE_EMS = 38  # the font shrinks until a line is this many times its size
+_SMALLEST_FONT = 6  # points
+_CHARACTER_EMS = 0.56  # the mean width of a character, over the font's size
 
 
 def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) -> list[Text]:
     """Below `ax`, `inches` wide at most. The top stays free for an experiment's label."""
-    size = min(0.9 * mpl.rcParams["font.size"], max(inches * 72 / 38, 6))
-    headline = result.verdict.capitalize()
-    if result.verdict != "identical":
-        headline += f", p {p_text(result.p_value, result.options.alpha)}"
-    extras = ["shapes only"] * (result.options.normalize and result.scale != 1)
-    extras += [f"{100 * result.options.tolerance:g}% tolerance"] * bool(result.options.tolerance)
-    extras += ["bins merged for display"] * merged
-    headline += f" ({'; '.join(extras)})" * bool(extras)
-    width = int(inches * 72 / (0.56 * size))
+    points = inches * _POINTS_PER_INCH
+    size = min(0.9 * mpl.rcParams["font.size"], max(points / _LINE_EMS, _SMALLEST_FONT))
+    width = int(points / (_CHARACTER_EMS * size))
     finding = [
         _typeset(line, result)
         for each in result.findings[:1]
@@ -36,7 +35,7 @@ def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) ->
     )
     texts: list[Text] = []
     for text, colour, weight in (
-        (headline, VERDICTS[result.verdict], "bold"),
+        (_headline(result, merged=merged), VERDICT_TEXT[result.verdict], "bold"),
         ("\n".join(finding), "black", "normal"),
         (numbers, "0.25", "normal"),
     ):
@@ -57,6 +56,20 @@ def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) ->
                 )
             )
     return texts
+
+
+def _headline(result: Comparison, *, merged: bool) -> str:
+    headline, options = result.verdict.capitalize(), result.options
+    if result.verdict != "identical":
+        headline += f", p {p_text(result.p_value, options.alpha)}"
+    remarks = []
+    if options.normalize and result.scale != 1:
+        remarks.append("shapes only")
+    if options.tolerance:
+        remarks.append(f"{100 * options.tolerance:g}% tolerance")
+    if merged:
+        remarks.append("bins merged for display")
+    return f"{headline} ({'; '.join(remarks)})" if remarks else headline
 
 
 def _typeset(line: str, result: Comparison) -> str:

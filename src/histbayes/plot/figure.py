@@ -1,7 +1,6 @@
 """Lay the panels out, in a new figure or in the user's axes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -11,20 +10,23 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from histbayes.comparison.result import Comparison, compared_pair
-from histbayes.core.arrays import Floats
+from histbayes.comparison.result import Comparison, compared_pair, retitled
 from histbayes.errors import InputError
-from histbayes.histogram.bin_names import side_names
 from histbayes.plot.caption import add_caption
 from histbayes.plot.labels import label
 from histbayes.plot.look import Look, new_figure, settings
 from histbayes.plot.maps import draw_maps
 from histbayes.plot.placement import INSET_SIZE, add_legend, arrange
 from histbayes.plot.posterior import draw_posterior
-from histbayes.plot.spectrum import Spectrum
-from histbayes.view.arrays import View, projected, retitled, view_of
+from histbayes.plot.spectrum import draw_spectrum
+from histbayes.view.bins import view_of
+from histbayes.view.maps import maps_of
+from histbayes.view.names import names_of
+from histbayes.view.posterior import posterior_curve
+from histbayes.view.spectrum import Spectrum, spectra_of
 
-_Finish = Callable[[], None]
+_MOST_BINS = {1: 2000, 2: 400, 3: 200}  # along each axis, by the number of dimensions
+_POSTERIOR_POINTS = 400
 
 
 class Plot(NamedTuple):
@@ -51,10 +53,8 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     """See `Comparison.plot`."""
     dimensions = len(compared_pair(result).axes)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
-    view = view_of(result, (2000, 400, 200)[min(dimensions, 3) - 1])
-    if look.logx is None:
-        look = replace(look, logx=_is_logarithmic(view.axes[0].edges))
-    grid, names = _grid(dimensions, look), _names(result, look)
+    view = view_of(result, _MOST_BINS[min(dimensions, 3)])
+    grid, names = _grid(dimensions, look), names_of(result, look.labels, label)
     # Before any style is entered: a first figure sets up a notebook's backend, and leaving the
     # style would undo that, so that no later figure would show.
     own = new_figure(in_pyplot=in_pyplot) if ax is None else None
@@ -63,9 +63,13 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
         with mpl.rc_context(style):
             axes = _given_axes(ax, grid) if own is None else _new_axes(own, grid, style)
             figure: Any = axes[0].figure.figure
-            drawer = (_spectrum, _maps, _projections)[min(dimensions, 3) - 1]
-            lowest, finish = drawer(axes, view, look, names)
-            draw_posterior(axes[-1], result, inset=dimensions == 1 and look.layout == "ratio")
+            if dimensions == 2:
+                draw_maps(axes, maps_of(view, look, names, label), log=look.logy)
+                lowest, place_legend = axes[2], None
+            else:
+                lowest, place_legend = _spectra(axes, spectra_of(view, look, names, label), look)
+            curve = posterior_curve(result, _POSTERIOR_POINTS)
+            draw_posterior(axes[-1], curve, inset=len(axes) > len(grid.cells))
             box = Bbox.union([each.get_window_extent() for each in axes[: len(grid.cells)]])
             caption = add_caption(lowest, result, inches=box.width / figure.dpi, merged=view.merged)
             if own is not None:
@@ -76,19 +80,13 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
                     label(look.title), fontsize="medium"
                 )
             figure.draw_without_rendering()
-            finish()
+            if place_legend:
+                place_legend()
     except BaseException:
         if own is not None and in_pyplot:
             pyplot.close(own)
         raise
     return Plot(figure, tuple(axes))
-
-
-def _is_logarithmic(edges: Floats) -> bool:
-    if edges.size < 4 or not 0 < 10 * edges[0] < edges[-1] < np.inf:
-        return False
-    steps = np.diff(np.log(edges))[:-1]  # the last may be short, if bins were merged
-    return bool(np.ptp(steps) < 0.01 * steps[0])
 
 
 def _grid(dimensions: int, look: Look) -> _Grid:
@@ -102,18 +100,6 @@ def _grid(dimensions: int, look: Look) -> _Grid:
     if look.layout == "paper":
         return _Grid(1, 2, [(0, 0), (0, 1)], (1.6, 0.78), {"width_ratios": (3, 2)})
     return _Grid(2, 1, [(0, 0), (1, 0)], (1, 1), tall)
-
-
-def _names(result: Comparison, look: Look) -> tuple[str, str]:
-    if look.labels is not None:
-        return label(look.labels[0]), label(look.labels[1])
-    pair = compared_pair(result)
-    names = []
-    for letter, side, name in zip("ab", (pair.a, pair.b), side_names(pair), strict=True):
-        usual = ("Data", "MC")[side.kind == "weighted"] if result.model == "data-mc" else letter
-        name = "" if side.components or name.lower() in ("data", "data_obs") else name
-        names.append(label(name[:37] + "…" if len(name) > 40 else name or usual))
-    return names[0], names[1]
 
 
 def _new_axes(figure: Any, grid: _Grid, style: dict[str, Any]) -> list[Axes]:
@@ -146,59 +132,30 @@ def _move_to_own_strip(caption: list[Any], figure: Any) -> None:
     for text in caption:
         text.remove()
         figure.add_artist(text)
+    # In units of the font's size, a text takes 1.6 with its gap, and each further line 1.25.
     points = sum(
-        (text.get_text().count("\n") * 1.25 + 1.6) * text.get_fontsize() for text in caption
+        (1.6 + 1.25 * text.get_text().count("\n")) * text.get_fontsize() for text in caption
     )
     strip = points / 72 / figure.get_figheight()
     figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
 
 
-def _spectrum(
-    axes: list[Axes], view: View, look: Look, names: tuple[str, str]
-) -> tuple[Axes, _Finish]:
-    spectrum, main = Spectrum(view, look, names), axes[0]
-    drawn = spectrum.draw_histograms(main)
-    inset = None
-    if look.layout == "paper":
-        lowest = main
-        drawn.legend.extend(spectrum.draw_marks(main, 0.992))
-    else:
-        lowest, inset = axes[1], main.inset_axes((0.65, 0.7, *INSET_SIZE))
-        _below(main, lowest, spectrum)
-        drawn.legend.extend(spectrum.draw_marks(lowest, 0.975))
+def _spectra(
+    axes: list[Axes], spectra: list[Spectrum], look: Look
+) -> tuple[Axes, Callable[[], None]]:
+    """Draw them side by side, and append the posterior's inset to `axes` if it has no panel.
+
+    Return the axes that the caption goes under, and what places the legend after the layout.
+    """
+    first, main, inset = spectra[0], axes[0], None
+    if len(spectra) == 1 and first.lower is not None:
+        inset = main.inset_axes((0.65, 0.7, *INSET_SIZE))
+        inset.set_in_layout(False)
         axes.append(inset)
-    spectrum.title_x(lowest)
-    legend = add_legend(main, drawn)
-    for artist in (legend, inset):
-        if artist is not None:
-            artist.set_in_layout(False)
-    return lowest, lambda: arrange(main, drawn, legend, inset)
-
-
-def _below(main: Axes, lower: Axes, spectrum: Spectrum) -> None:
-    spectrum.draw_lower(lower)
-    if not main.get_shared_x_axes().joined(main, lower):
-        main.sharex(lower)
-    main.tick_params(axis="x", which="both", labelbottom=False)
-    main.xaxis.get_offset_text().set_visible(False)
-
-
-def _maps(axes: list[Axes], view: View, look: Look, names: tuple[str, str]) -> tuple[Axes, _Finish]:
-    draw_maps(axes, view, look, names)
-    return axes[2], lambda: None
-
-
-def _projections(
-    axes: list[Axes], view: View, look: Look, names: tuple[str, str]
-) -> tuple[Axes, _Finish]:
-    drawings = []
-    for position in range(len(view.axes)):
-        main, lower = axes[2 * position : 2 * position + 2]
-        own = replace(look, logx=False) if position else look
-        spectrum = Spectrum(projected(view, position), own, names)
-        drawings.append(spectrum.draw_histograms(main))
-        _below(main, lower, spectrum)
-        spectrum.title_x(lower)
-    legend = add_legend(axes[0], drawings[0])
+    rows = [
+        draw_spectrum(upper, lower if spectrum.lower else None, spectrum, logy=look.logy)
+        for spectrum, upper, lower in zip(spectra, axes[::2], axes[1::2], strict=False)
+    ]
+    legend = add_legend(main, rows[0])
     legend.set_in_layout(False)
-    return axes[1], lambda: arrange(axes[0], drawings[0], legend, None)
+    return axes[1] if first.lower else main, lambda: arrange(main, first, legend, inset)

@@ -22,12 +22,6 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def lettered(names: tuple[str, str]) -> list[str]:
-    """Findings speak of a and b, so a figure says which is which."""
-    pairs = zip(names, "ab", strict=True)
-    return [name if name == letter else f"{name} ({letter})" for name, letter in pairs]
-
-
 def _line(text: str) -> str:
     if text.count("$") >= 2 and text.count("$") % 2 == 0:
         candidate = text

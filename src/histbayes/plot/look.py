@@ -1,6 +1,5 @@
-"""How a figure should look: the user's choices, the colours, and styles that stay local."""
+"""Matplotlib styles that stay local to one figure."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,18 +8,10 @@ import matplotlib.style
 import mplhep
 from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from histbayes.errors import InputError
-
-FIRST, SECOND, MARK, SHADE = "black", "#d7191c", "#e7298a", "#ffd92f"
-VERDICTS = {"identical": "#1d4ed8", "consistent": "#15803d", "different": "#b91c1c"}
-# Petroff's ten colours (arXiv:2107.02270), less the red, which belongs to the second sample.
-_COMPONENTS = (
-    *("#3f90da", "#ffa90e", "#94a4a2", "#832db6", "#a96b59"),
-    *("#92dadd", "#b9ac70", "#717581", "#e76300"),
-)
+from histbayes.view.choices import Choices
 
 _HOUSE_STYLE: dict[str, Any] = {
     "font.size": 12,
@@ -39,36 +30,10 @@ _HOUSE_STYLE: dict[str, Any] = {
 
 
 @dataclass(frozen=True)
-class Look:
-    """See `Comparison.plot`."""
+class Look(Choices):
+    """The choices of what is drawn, and the matplotlib style to draw it in."""
 
-    layout: str = "ratio"
-    labels: Sequence[str] | None = None
-    xlabel: str | None = None
-    ylabel: str | None = None
-    title: str | None = None
-    logx: bool | None = None
-    logy: bool = False
-    density: bool | None = None
-    ratio_range: tuple[float, float] | None = None
     style: Any = None
-
-    def __post_init__(self) -> None:
-        if self.layout not in ("ratio", "paper"):
-            raise InputError(f"layout must be 'ratio' or 'paper', not {self.layout!r}")
-        if self.labels is not None and (isinstance(self.labels, str) or len(self.labels) != 2):
-            raise InputError(
-                f"labels must be two names, such as ('Data', 'MC'), not {self.labels!r}"
-            )
-
-
-def component_colours(count: int) -> list[Any]:
-    """Once the palette is used up, it comes again paler."""
-    colours = []
-    for number in range(count):
-        rounds, index = divmod(number, len(_COMPONENTS))
-        colours.append(tuple(1 - (1 - each) * 0.5**rounds for each in to_rgb(_COMPONENTS[index])))
-    return colours
 
 
 def settings(style: Any, *, own_figure: bool) -> dict[str, Any]:

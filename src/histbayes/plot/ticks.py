@@ -1,5 +1,6 @@
 """Label a histogram's axis: its title, its categories and its flow bins."""
 
+import math
 from typing import Any
 
 import matplotlib as mpl
@@ -8,45 +9,35 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from histbayes.core.arrays import Floats
-from histbayes.histogram.binned import Axis
 from histbayes.plot.labels import label
+from histbayes.view.axes import DrawnAxis
 
 _MOST_CATEGORIES = 40
+_LEVEL_CHARACTERS = 45  # if the names along x take more, they are slanted
 
 
-def axis_title(axis: Axis) -> str:
-    """Ready to be drawn."""
-    return label(axis.title or axis.name or "bin" * axis.indexed)
-
-
-def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = True) -> None:
+def mark_axis(ax: Axes, which: str, axis: DrawnAxis, *, named: bool = True) -> None:
     """`which` is "x" or "y". Flow bins are set off by a line and, if `named`, by a word."""
     ticks: Any = getattr(ax, f"{which}axis")
-    getattr(ax, f"set_{which}lim")(edges[0], edges[-1])
-    inner = edges[axis.inner.start : axis.inner.stop + 1]
-    finite = inner[np.isfinite(axis.edges)] if np.isfinite(axis.edges).any() else inner
-    low, high = finite[0], finite[-1]
-    if axis.labels is not None:
-        step = -(-axis.size // _MOST_CATEGORIES)
-        names = [label(name) for name in axis.labels[::step]]
-        crowded = which == "x" and len(names) * max(map(len, axis.labels)) > 45
-        slant = (
-            {"rotation": 35 if len(names) < 13 else 70, "ha": "right", "rotation_mode": "anchor"}
-            if crowded
-            else {}
-        )
-        ticks.set_ticks(
-            (inner[:-1] + 0.5)[::step],
-            names,
-            fontsize="small" if len(names) < 25 else "x-small",
-            **slant,
-        )
-    elif axis.indexed or axis.integer:
+    getattr(ax, f"set_{which}lim")(axis.edges[0], axis.edges[-1])
+    low, high = (axis.edges[index] for index in axis.closed)
+    if axis.categories is not None:
+        step = math.ceil(len(axis.categories) / _MOST_CATEGORIES)
+        names = [label(name) for name in axis.categories[::step]]
+        slant = {}
+        if which == "x" and len(names) * max(map(len, axis.categories)) > _LEVEL_CHARACTERS:
+            slant = {
+                "rotation": 35 if len(names) < 13 else 70,
+                "ha": "right",
+                "rotation_mode": "anchor",
+            }
+        middles = np.arange(0.5, len(axis.categories), step)
+        ticks.set_ticks(middles, names, fontsize="small" if len(names) < 25 else "x-small", **slant)
+    elif axis.whole_numbers:
         ticks.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    if axis.labels is not None or axis.indexed or axis.integer:
+    if axis.categories is not None or axis.whole_numbers:
         ticks.set_minor_locator(NullLocator())
-    if axis.labels is None and finite.size < edges.size:
+    if axis.categories is None and axis.open_bins:
         # A tick inside a flow bin would give it a position that it does not have.
         slack = 1e-9 * (high - low) if ticks.get_scale() == "linear" else 0
         for minor, places in (
@@ -55,14 +46,7 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
         ):
             ticks.set_ticks([at for at in places if low - slack <= at <= high + slack], minor=minor)
 
-    for present, name, boundary, end in (
-        (axis.underflow, "underflow", inner[0], edges[0]),
-        (axis.overflow, "overflow", inner[-1], edges[-1]),
-        (np.isinf(axis.edges[0]), "from −∞", inner[1], inner[0]),
-        (np.isinf(axis.edges[-1]), "to ∞", inner[-2], inner[-1]),
-    ):
-        if not present:
-            continue
+    for name, boundary, end in axis.open_bins:
         line = ax.axvline if which == "x" else ax.axhline
         line(boundary, color="0.45", linestyle=":", linewidth=1, zorder=4, gid="flow")
         if named:
@@ -73,7 +57,7 @@ def mark_axis(ax: Axes, which: str, axis: Axis, edges: Floats, *, named: bool = 
                 y,
                 name,
                 transform=getattr(ax, f"get_{which}axis_transform")(),
-                rotation=90 * (which == "x"),
+                rotation=90 if which == "x" else 0,
                 ha="center",
                 va="top" if which == "x" else "center",
                 path_effects=[withStroke(linewidth=2, foreground="white")],

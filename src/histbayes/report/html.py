@@ -3,19 +3,18 @@
 import base64
 import hashlib
 import json
-from dataclasses import replace
 from functools import cache
 from importlib import resources
 from typing import Any
 
 import jinja2
 
-from histbayes.files.compare_files import run
 from histbayes.files.entry import Entry, drawings_of
-from histbayes.files.file_comparison import FileComparison, job_of
+from histbayes.files.file_comparison import FileComparison
 from histbayes.report import overview
 from histbayes.text.names import printable
 from histbayes.text.numbers import p_text
+from histbayes.view import colours
 
 _SCRIPTS = ("charts.js", "maps.js", "page.js")
 _NOTEBOOK_ROWS = 15
@@ -35,10 +34,10 @@ def _asset(name: str) -> str:
 
 def as_page(results: FileComparison) -> str:
     """Entries are drawn in the browser, on demand, from numbers in the page."""
-    job = job_of(results)
-    if job is not None and not job.drawings:  # results do not carry what is seldom wanted
-        results = run(replace(job, drawings=True))
-    data = {"entries": [_row(entry, results) for entry in results.entries]}
+    data = {
+        "entries": [_row(entry, results) for entry in results.entries],
+        "palettes": colours.PALETTES,
+    }
     script = "\n".join(map(_asset, _SCRIPTS))
     return _template("report.html").render(
         _heading(results),
@@ -63,7 +62,11 @@ def as_table(results: FileComparison) -> str:
 def _heading(results: FileComparison) -> dict[str, Any]:
     return {
         "headline": overview.headline(results),
-        "passed": results.consistent,
+        "headline_colour": colours.VERDICT_TEXT[
+            "consistent" if results.consistent else "different"
+        ],
+        "failure_colour": colours.VERDICT_TEXT["different"],
+        "backgrounds": colours.STATUS_BACKGROUNDS,
         "files": overview.files_text(results),
         "counts": overview.counts_shown(results),
         "notes": [printable(note) for note in results.notes],
@@ -80,6 +83,7 @@ def _row(entry: Entry, results: FileComparison) -> dict[str, Any]:
         "path": printable(entry.path),
         "folders": printable(entry.path.removesuffix(entry.name)).split("/")[:-1],
         "status": entry.status,
+        "bad": entry.status in ("different", "incomparable", "missing"),
         "size": overview.size_text(entry, results),
         "reason": printable(entry.reason),
         "details": overview.details(entry),

@@ -68,7 +68,8 @@ def as_markdown(results: FileComparison) -> str:
     ]
     lines += [f"> {_text(note)}\n" for note in results.notes]
     entries = overview.noteworthy(results)
-    lines += ["| Status | Path | Size | Finding |", "|---|---|---|---|"] * bool(entries)
+    if entries:
+        lines += ["| Status | Path | Size | Finding |", "|---|---|---|---|"]
     length = sum(map(len, lines))
     for shown, entry in enumerate(entries):
         cells = (entry.status, entry.path, overview.size_text(entry, results), entry.reason)

@@ -50,7 +50,5 @@ def size_text(entry: Entry, results: FileComparison) -> str:
 def details(entry: Entry) -> list[str]:
     """The reason, any further findings, and the notes."""
     further = [each["text"] for each in entry.findings[1:] if entry.status == "different"]
-    lines = (
-        [entry.reason] * bool(entry.reason) + further + [f"note: {each}" for each in entry.notes]
-    )
-    return [printable(line) for line in lines]
+    lines = [entry.reason, *further, *(f"note: {each}" for each in entry.notes)]
+    return [printable(line) for line in lines if line]

@@ -1,14 +1,13 @@
 """Write outputs whole or not at all, and never over an input."""
 
 import hashlib
-import os
 import re
 import secrets
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from histbayes.errors import InputError
-from histbayes.files.file_comparison import FileComparison, job_of
+from histbayes.files.file_comparison import FileComparison
 from histbayes.report.html import as_page
 from histbayes.report.machine import as_json, as_junit, as_markdown
 
@@ -18,14 +17,19 @@ WRITERS: dict[str, Callable[[FileComparison], str]] = {
     ".xml": as_junit,
     ".md": as_markdown,
 }
+_LONGEST_STEM = 120  # of a figure's name, well within what file systems allow
+_RESERVED_BY_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
 
 
-def save(results: FileComparison, path: str | os.PathLike[str]) -> None:
-    """See `FileComparison.save`."""
-    target, job = Path(path), job_of(results)
+def check_report(target: Path, inputs: Iterable[str]) -> None:
+    """Refuse a name that says no kind of report, or that cannot safely be written to."""
     if target.suffix.lower() not in WRITERS:
-        raise InputError(f"the report's name {path} must end in one of {', '.join(WRITERS)}")
-    check_outputs([target], [operand.location for operand in job.operands] if job else [])
+        raise InputError(f"the report's name {target} must end in one of {', '.join(WRITERS)}")
+    check_outputs([target], inputs)
+
+
+def save(results: FileComparison, target: Path) -> None:
+    """Write the kind of report that the suffix names."""
     write(target, WRITERS[target.suffix.lower()](results).encode())
 
 
@@ -79,12 +83,8 @@ def figure_names(paths: Iterable[str]) -> dict[str, str]:
     names: dict[str, str] = {}
     taken: set[str] = set()
     for path in sorted(paths):
-        stem = re.sub(r"[^A-Za-z0-9_+-]+", "_", path.replace("/", "__")).strip("_-")[:120]
-        if (
-            not stem
-            or stem.lower() in taken
-            or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.I)
-        ):
+        stem = re.sub(r"[^A-Za-z0-9_+-]+", "_", path.replace("/", "__")).strip("_-")[:_LONGEST_STEM]
+        if not stem or stem.lower() in taken or _RESERVED_BY_WINDOWS.fullmatch(stem):
             stem += "_" + hashlib.sha256(path.encode(errors="backslashreplace")).hexdigest()[:10]
         taken.add(stem.lower())
         names[path] = f"{stem}.png"

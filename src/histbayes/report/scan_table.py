@@ -4,8 +4,8 @@ from rich.text import Text
 
 from histbayes.files.scan import Scan
 from histbayes.report.overview import NOTHING_COMPARED
-from histbayes.report.terminal import STYLES
 from histbayes.text.names import printable, short_names
+from histbayes.view.colours import STATUS_STYLES
 
 _SIGNS = {
     "different": "X",
@@ -15,26 +15,31 @@ _SIGNS = {
     "consistent": ".",
     "identical": "=",
 }
-_MOST = 12  # columns, and runs
+_MOST_COLUMNS, _MOST_RUNS = 12, 24  # what fits on a screen
 
 
 def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
     """A row for each run, and a numbered column for each of the worst histograms."""
     failing = {entry.path for results in scan.values() for entry in results.failures}
-    paths = scan.paths if verbose else scan.paths[: min(len(failing) or _MOST, _MOST)]
+    paths = (
+        scan.paths if verbose else scan.paths[: min(len(failing) or _MOST_COLUMNS, _MOST_COLUMNS)]
+    )
     runs = list(zip(short_names(list(scan)), scan.values(), strict=True))
-    if not verbose and len(runs) > 2 * _MOST:
-        runs = [each for each in runs if not each[1].consistent][: 2 * _MOST]
-    wide, step = max((len(name) for name, _ in runs), default=3), len(str(len(paths))) + 1
+    if not verbose and len(runs) > _MOST_RUNS:
+        runs = [each for each in runs if not each[1].consistent][:_MOST_RUNS]
+    name_width = max((len(name) for name, _ in runs), default=len("run"))
+    step = len(str(len(paths))) + 1  # the width of a column
     numbers = "".join(f"{number:>{step}}" for number in range(1, len(paths) + 1))
     lines = [Text(f"reference: {printable(scan.reference)}"), Text()]
-    lines.append(Text(f"{'run':<{wide}}  failures {numbers}", "bold"))
+    lines.append(Text(f"{'run':<{name_width}}  failures {numbers}", "bold"))
     for name, results in runs:
-        row = Text(f"{name:<{wide}}  {len(results.failures):>8,} ")
+        row = Text(f"{name:<{name_width}}  {len(results.failures):>8,} ")
         for path in paths:
             status = results[path].status if path in results else "skipped"
-            row.append(f"{_SIGNS.get(status, ''):>{step}}", STYLES[status])
-        lines.append(row + Text(f"  {NOTHING_COMPARED}" * (results.exit_status == 2), "red"))
+            row.append(f"{_SIGNS.get(status, ''):>{step}}", STATUS_STYLES[status])
+        if results.exit_status == 2:
+            row.append(f"  {NOTHING_COMPARED}", "red")
+        lines.append(row)
     if hidden := len(scan) - len(runs):
         lines.append(Text(f"… and {hidden:,} more runs; --verbose lists all", "dim"))
     lines += [Text(), *(Text(f"{n:>{step}} {printable(path)}") for n, path in enumerate(paths, 1))]

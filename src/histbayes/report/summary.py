@@ -8,8 +8,9 @@ from histbayes.histogram.bin_names import side_names
 from histbayes.text.markup import plain_text
 from histbayes.text.names import printable
 from histbayes.text.numbers import bins_text, p_text
+from histbayes.view.colours import STATUS_BACKGROUNDS
 
-_COLOURS = {"identical": "#dbeafe", "consistent": "#d7f2dc", "different": "#fde0dd"}
+_NEARLY_ALL = 0.97  # a lower π_MAP looks like a difference to a reader, and so gets a remark
 
 
 class Row(NamedTuple):
@@ -36,9 +37,8 @@ def describe(result: Comparison) -> Description:
     """The verdict and findings lead, and the paper's numbers follow."""
     summary = result.to_dict()
     alpha, bins = result.options.alpha, summary["bins_used"]
-    basis = (
-        f"p {p_text(result.p_value, alpha)}, {'not ' * result.consistent}below alpha = {alpha:g}"
-    )
+    relation = "not below" if result.consistent else "below"
+    basis = f"p {p_text(result.p_value, alpha)}, {relation} alpha = {alpha:g}"
     names = side_names(compared_pair(result))
     sides = "".join(
         f"{letter} = {plain_text(name)}; " for letter, name in zip("ab", names, strict=True) if name
@@ -66,7 +66,7 @@ def _remark(result: Comparison) -> str:
             "The paper's numbers say that most bins, each taken alone, agree; the verdict also "
             "sees a few bad bins among many, and small differences that add up."
         )
-    if result.verdict == "consistent" and (result.p_same < 0.5 or result.pi_map < 0.97):
+    if result.verdict == "consistent" and (result.p_same < 0.5 or result.pi_map < _NEARLY_ALL):
         return (
             "The paper's numbers hint at bins with two sources, but they have no set false-alarm "
             "rate: chance alone gives this much often enough."
@@ -80,24 +80,26 @@ def as_text(result: Comparison) -> str:
     paper = ", ".join(f"{row.label} {row.value}" for row in said.paper)
     lines = [f"{said.verdict}: {said.basis}", *(f"  - {each}" for each in said.findings)]
     lines += [f"  {said.sides}", f"  paper: {paper}"]
-    lines += [f"  {said.remark}"] * bool(said.remark)
+    if said.remark:
+        lines.append(f"  {said.remark}")
     return "\n".join([*lines, *(f"  note: {note}" for note in said.notes)])
 
 
 def as_html(result: Comparison) -> str:
     """For a notebook. Text and background are coloured together, to suit dark themes too."""
     said = describe(result)
-    badge = f"background:{_COLOURS[said.verdict]};color:#111;padding:.15em .6em;border-radius:.3em"
+    background = STATUS_BACKGROUNDS[said.verdict]
+    badge = f"background:{background};color:#111;padding:.15em .6em;border-radius:.3em"
     paper = " · ".join(
         f'<span title="{escape(row.meaning)}">{escape(row.label)} {escape(row.value)}</span>'
         for row in said.paper
     )
     findings = "".join(f"<li>{escape(each)}</li>" for each in said.findings)
-    small = [said.remark] * bool(said.remark) + [f"Note: {note}" for note in said.notes]
+    small = filter(None, [said.remark, *(f"Note: {note}" for note in said.notes)])
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.6;max-width:60em">'
         f'<div><b style="{badge}">{said.verdict}</b> {escape(said.basis)}</div>'
-        + f'<ul style="margin:.3em 0">{findings}</ul>' * bool(findings)
+        + (f'<ul style="margin:.3em 0">{findings}</ul>' if findings else "")
         + f"<div>{escape(said.sides)}</div><div>The paper's numbers: {paper}</div>"
         + "".join(f'<div style="opacity:.7;font-size:90%">{escape(each)}</div>' for each in small)
         + "</div>"

@@ -1,20 +1,13 @@
 """Whole files in a terminal: one screen, unless everything is asked for."""
 
+import math
+
 from rich.text import Text
 
 from histbayes.files.file_comparison import FileComparison
 from histbayes.report import overview
 from histbayes.text.names import printable
-
-STYLES = {
-    "different": "bold red",
-    "incomparable": "magenta",
-    "missing": "yellow",
-    "added": "cyan",
-    "consistent": "green",
-    "identical": "blue",
-    "skipped": "dim",
-}
+from histbayes.view.colours import STATUS_STYLES
 
 
 def as_lines(
@@ -25,24 +18,28 @@ def as_lines(
     head = [
         Text(overview.files_text(results)),
         *(Text(f"note: {printable(note)}", "yellow") for note in results.notes),
-        Text(", ").join(Text(f"{count:,} {status}", STYLES[status]) for status, count in counts),
+        Text(", ").join(
+            Text(f"{count:,} {status}", STATUS_STYLES[status]) for status, count in counts
+        ),
     ]
     last = Text(overview.headline(results), "bold green" if results.consistent else "bold red")
 
     def rows(lines: list[Text]) -> int:
-        return sum(max(1, -(-line.cell_len // width)) for line in lines)
+        return sum(max(1, math.ceil(line.cell_len / width)) for line in lines)
 
     entries = results.entries if verbose else overview.noteworthy(results)
     body: list[Text] = []
     room = height - rows([*head, last]) - 4  # two blank lines, the count of the rest, the prompt
     for shown, entry in enumerate(entries):
         size = entry.reason if entry.status == "skipped" else overview.size_text(entry, results)
-        line = Text.assemble((f"{entry.status:<13}", STYLES[entry.status]), printable(entry.path))
+        line = Text.assemble(
+            (f"{entry.status:<13}", STATUS_STYLES[entry.status]), printable(entry.path)
+        )
         details = overview.details(entry) if verbose else [printable(entry.reason)]
         if entry.status in ("missing", "added", "skipped"):
             details = []
         lines = [
-            line + Text(f"  {printable(size)}" * bool(size), "dim"),
+            line + Text(f"  {printable(size)}" if size else "", "dim"),
             *(Text(f"    {each}") for each in details),
         ]
         room -= rows(lines)

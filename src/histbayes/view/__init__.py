@@ -1,1 +1,6 @@
-"""What is drawn, decided once for the figures and the report."""
+"""What is drawn, decided once for the figures and the report.
+
+`bins` picks the bins to show. From those, `spectrum` describes one dimension as panels of `layers`,
+and `maps` describes two. `plot/` and the report's page draw these descriptions and decide nothing.
+A new band or overlay is one more layer in `spectrum`, and then shows in both.
+"""

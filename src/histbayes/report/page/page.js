@@ -1,7 +1,7 @@
 // The list of entries, with its search, status filter, directory tree and links.
 
 const PAGE = 200;
-const { entries } = JSON.parse(document.getElementById("data").textContent);
+const { entries, palettes } = JSON.parse(document.getElementById("data").textContent);
 const list = document.getElementById("entries"), search = document.getElementById("search"), more = document.getElementById("more");
 const filter = { statuses: new Set(), folder: "" };
 let matching = [];
@@ -17,19 +17,18 @@ async function unpack(packed) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-function addKey(body, drawing, only) {
-  const key = element(body, "p", "key"), [panel] = drawing.panels, flat = panel.axes.length === 1;
-  const swatches = flat ? [["a", "#000"], ["b", RED]].filter(([name]) => !only || name === only) : [];
-  (panel.components ?? []).forEach(([name], index) => swatches.push([name, COMPONENTS[index % COMPONENTS.length]]));
-  if (panel.boxes.length) swatches.push(["range that differs", SHADE]);
-  if (panel.marked.length) swatches.push(["bin probably differs", flat ? MARK : "#000"]);
-  for (const [name, fill] of swatches) {
+// The key lists whatever is drawn and has a name. It returns the checkbox for a log scale.
+function addKey(body, { spectra = [], maps = [], merged }) {
+  const key = element(body, "p", "key"), [first] = spectra;
+  const layers = [first?.main, first?.lower].flatMap((panel) => panel?.layers ?? []);
+  const drawn = [...layers.flatMap((layer) => layer.components ?? layer), ...maps.flatMap((map) => [map.outlines, map.dots])];
+  for (const { name, colour } of drawn.filter((each) => each?.name)) {
     const item = element(key, "span", "");
-    element(item, "i", "").style.background = fill;
+    element(item, "i", "").style.background = colour;
     item.append(name);
   }
-  if (drawing.panels.length > 1) element(key, "span", "", "projected on each axis");
-  if (drawing.merged) element(key, "span", "", "bins merged for display");
+  if (spectra.length > 1) element(key, "span", "", "projected on each axis");
+  if (merged) element(key, "span", "", "bins merged for display");
   const choice = element(key, "label", ""), log = Object.assign(element(choice, "input", ""), { type: "checkbox" });
   choice.append(" log scale");
   return log;
@@ -40,17 +39,14 @@ async function fill(entry, row) {
   for (const line of entry.details) element(body, "p", line.startsWith("note: ") ? "facts" : "", line);
   const facts = element(body, "p", "facts", entry.facts);
   // Two histograms that cannot be compared come as two drawings.
-  const sides = { missing: ["a"], added: ["b"] }[entry.status] ?? (entry.drawings.length > 1 ? ["a", "b"] : []);
   for (const [index, packed] of entry.drawings.entries()) {
-    if (!packed) continue;
-    const drawing = await unpack(packed), only = sides[index];
+    const drawing = await unpack(packed);
     if (drawing.title && !index) facts.prepend(`${drawing.title} · `);
-    const log = addKey(body, drawing, only), figures = element(body, "div", "figures");
+    const log = addKey(body, drawing), figures = element(body, "div", "figures");
     log.onchange = () => {
       figures.replaceChildren();
-      for (const panel of drawing.panels) {
-        (panel.axes.length === 1 ? drawSpectrum : drawMaps)(figures, panel, drawing.valueTitle, log.checked, only);
-      }
+      for (const spectrum of drawing.spectra ?? []) drawSpectrum(figures, spectrum, log.checked);
+      for (const map of drawing.maps ?? []) drawMap(figures, drawing.x, drawing.y, map, palettes[map.palette], log.checked);
       if (drawing.posterior) drawPosterior(figures, drawing.posterior);
     };
     log.onchange();
@@ -87,7 +83,7 @@ function refresh() {
 // A folder's subfolders unfold when it is chosen; those of the top level are always there.
 function addFolder(parent, name, folders, inside) {
   const branch = element(parent, "div", ""), button = element(branch, "button", "");
-  const bad = inside.filter((entry) => ["different", "incomparable", "missing"].includes(entry.status)).length;
+  const bad = inside.filter((entry) => entry.bad).length;
   button.dataset.folder = folders.map((each) => `${each}/`).join("");
   element(button, "span", "name", name);
   element(button, "span", "bad", bad || "");

@@ -1,0 +1,123 @@
+"""What `view/` describes, packed for the report's page to draw in the browser."""
+
+import base64
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+
+from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.core.arrays import Floats
+from histbayes.files.job import Unpaired
+from histbayes.text.markup import plain_text
+from histbayes.view.axes import DrawnAxis
+from histbayes.view.bins import view_of, view_of_one
+from histbayes.view.choices import Choices
+from histbayes.view.colours import EVIDENCE_PALETTE, Colour
+from histbayes.view.layers import Layer, Panel, Stack
+from histbayes.view.maps import Map, maps_of
+from histbayes.view.names import Names, names_of
+from histbayes.view.posterior import posterior_curve
+from histbayes.view.series import Series
+from histbayes.view.spectrum import Spectrum, spectra_of
+
+_MOST_BINS = {1: 600, 2: 110, 3: 200}  # along each axis, by the number of dimensions
+_POSTERIOR_POINTS = 80
+# Significant digits. Contents can be read off by pointing at a bin; the rest is only seen.
+_PLACE_DIGITS, _CONTENT_DIGITS, _CELL_DIGITS, _ERROR_DIGITS, _EVIDENCE_DIGITS = 10, 6, 4, 3, 2
+_LOWER_STEPS = 200  # over the height of the lower panel, which is about 100 pixels
+
+
+def packed_drawing(subject: Comparison | Unpaired) -> str:
+    """Deflated JSON in base64. Its keys are the fields of the descriptions in `view/`."""
+    drawing: dict[str, Any] = {}
+    if isinstance(subject, Unpaired):
+        most_bins = _MOST_BINS[min(len(subject.histogram.axes), 3)]
+        view, names = view_of_one(subject.histogram, subject.letter, most_bins), Names()
+    else:
+        most_bins = _MOST_BINS[min(len(compared_pair(subject).axes), 3)]
+        view, names = view_of(subject, most_bins), names_of(subject, None, plain_text)
+        curve = posterior_curve(subject, _POSTERIOR_POINTS)
+        drawing["posterior"] = vars(curve) | {
+            "pi": _numbers(curve.pi, _PLACE_DIGITS),
+            "density": _numbers(curve.density, _ERROR_DIGITS),
+        }
+    if len(view.axes) == 2:
+        maps = maps_of(view, Choices(), names, plain_text)
+        drawing |= {"x": _axis(maps.x), "y": _axis(maps.y), "maps": list(map(_map, maps.maps))}
+    else:
+        drawing["spectra"] = list(map(_spectrum, spectra_of(view, Choices(), names, plain_text)))
+    drawing |= {"title": plain_text(view.a.title), "merged": view.merged}
+    text = json.dumps(drawing, separators=(",", ":"), default=_plain, allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode())).decode()
+
+
+def _plain(value: Any) -> Any:
+    """What JSON has no form for: arrays of bin numbers, and descriptions inside others."""
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else vars(value)
+
+
+def _numbers(values: Floats, digits: int) -> str:
+    """Joined by spaces, which is quicker to write than a list and has room for nan and inf."""
+    return (f"%.{digits}g " * values.size % tuple(values.ravel().tolist())).rstrip()
+
+
+def _css(colour: Colour) -> str:
+    if isinstance(colour, str):
+        return colour
+    return "#" + bytes(round(255 * channel) for channel in colour).hex()
+
+
+def _axis(axis: DrawnAxis) -> dict[str, Any]:
+    categories = axis.categories and [plain_text(name) for name in axis.categories]
+    return vars(axis) | {"edges": _numbers(axis.edges, _PLACE_DIGITS), "categories": categories}
+
+
+def _map(cells: Map) -> dict[str, Any]:
+    signed_evidence = cells.palette == EVIDENCE_PALETTE
+    digits = _EVIDENCE_DIGITS if signed_evidence else _CELL_DIGITS
+    return vars(cells) | {"values": _numbers(cells.values, digits)}
+
+
+def _spectrum(spectrum: Spectrum) -> dict[str, Any]:
+    lower = spectrum.lower and _panel(spectrum.lower, rounded=True)
+    return {"axis": _axis(spectrum.axis), "main": _panel(spectrum.main), "lower": lower}
+
+
+def _panel(panel: Panel, *, rounded: bool = False) -> dict[str, Any]:
+    """If `rounded`, series are given in whole steps too small to see, which is much shorter."""
+    step = (panel.limits[1] - panel.limits[0]) / _LOWER_STEPS if rounded and panel.limits else None
+    return vars(panel) | {"layers": [_layer(layer, step) for layer in panel.layers]}
+
+
+def _layer(layer: Layer, step: float | None) -> dict[str, Any]:
+    packed: dict[str, Any] = vars(layer) | {"kind": type(layer).__name__}
+    if "series" in packed:
+        packed["series"] = _series(packed["series"], step)
+    if isinstance(layer, Stack):
+        packed["components"] = [
+            {
+                "name": each.name,
+                "colour": _css(each.colour),
+                "base": _numbers(each.base, _CELL_DIGITS),
+                "top": _numbers(each.base + each.values, _CELL_DIGITS),
+            }
+            for each in layer.components
+        ]
+    return packed
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _series(series: Series, step: float | None) -> dict[str, Any]:
+    """The numbers are in multiples of `unit`. `above` is left out if the errors are symmetric."""
+    if step:
+        series = Series(*np.rint(np.array(series) / step))
+    packed = {
+        "unit": step or 1,
+        "values": _numbers(series.values, _PLACE_DIGITS if step else _CONTENT_DIGITS),
+        "below": _numbers(series.below, _ERROR_DIGITS),
+    }
+    if series.above.tobytes() != series.below.tobytes():
+        packed["above"] = _numbers(series.above, _ERROR_DIGITS)
+    return packed

@@ -1,0 +1,136 @@
+"""Which bins are shown: cropped to the flow bins in use, merged if too many, or projected."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.core.arrays import Bools, Box, Floats, Ints
+from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.merging import coarser, regrouped
+from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
+
+
+@dataclass(frozen=True)
+class View:
+    """The compared bins, perhaps merged. A flow bin is there only if it was used."""
+
+    a: Binned
+    b: Binned
+    scale: float
+    evidence: Floats
+    """ln of the Bayes factor for two sources where that is favoured, positive if b is higher."""
+    marked: Bools
+    """The bins that more probably have two sources than one."""
+    boxes: tuple[Box, ...]
+    """The local findings."""
+    merged: bool = False
+    letters: str = "ab"
+    """The sides to draw. A histogram with no partner has one, and is both `a` and `b` here."""
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The common axes."""
+        return self.a.axes
+
+
+def view_of(result: Comparison, most_bins: int) -> View:
+    """The bins of a comparison. Axes with more than `most_bins` bins are merged down to that."""
+    pair = compared_pair(result)
+    evidence, marked = np.zeros(pair.compared.shape), np.zeros_like(pair.compared)
+    if result.verdict != "identical":
+        bins = result.bins(flow=True)
+        evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
+        marked = bins.p_distinct > 0.5
+    a, b = (side.mapped(lambda array: array * pair.compared) for side in (pair.a, pair.b))
+    boxes = tuple(
+        tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
+    )
+    whole = View(a, b, result.scale, evidence, marked, boxes)
+    return _merged(_without_empty_flow(whole), most_bins)
+
+
+def view_of_one(histogram: Binned, letter: str, most_bins: int) -> View:
+    """The bins of a histogram that has no partner."""
+    nothing = np.zeros(histogram.values.shape)
+    whole = View(histogram, histogram, 1.0, nothing, nothing > 0, (), letters=letter)
+    return _merged(_without_empty_flow(whole), most_bins)
+
+
+def _without_empty_flow(view: View) -> View:
+    filled = view.a.filled | view.b.filled
+    flow = [
+        (
+            axis.underflow and bool(filled.take(0, position).any()),
+            axis.overflow and bool(filled.take(-1, position).any()),
+        )
+        for position, axis in enumerate(view.axes)
+    ]
+    cuts = flow_cuts(view.axes, flow)
+    boxes = tuple(
+        tuple(
+            (max(start, cut.start) - cut.start, min(stop, cut.stop) - cut.start)
+            for (start, stop), cut in zip(box, cuts, strict=True)
+        )
+        for box in view.boxes
+    )
+    a, b = with_flow_bins(view.a, flow), with_flow_bins(view.b, flow)
+    evidence, marked = view.evidence[cuts], view.marked[cuts]
+    return replace(view, a=a, b=b, evidence=evidence, marked=marked, boxes=boxes)
+
+
+def _merged(view: View, most_bins: int) -> View:
+    for position, axis in enumerate(view.axes):
+        if (factor := math.ceil(axis.size / most_bins)) > 1:
+            view = replace(_regrouped(view, position, *coarser(axis, factor)), merged=True)
+    return view
+
+
+def projected(view: View, keep: int) -> View:
+    """Onto one axis. Single bins' evidence does not carry over to their sums."""
+    whole = Axis(np.array([0.0, 1.0]))
+    for position, axis in enumerate(view.axes):
+        if position != keep:
+            view = _regrouped(view, position, np.zeros(axis.extent, np.intp), whole)
+
+    a, b = (side.mapped(np.ravel, (side.axes[keep],)) for side in (view.a, view.b))
+    nothing = np.zeros(view.axes[keep].extent)
+    boxes = tuple((box[keep],) for box in view.boxes)
+    return replace(view, a=a, b=b, evidence=nothing, marked=nothing > 0, boxes=boxes)
+
+
+def _regrouped(view: View, position: int, targets: Ints, axis: Axis) -> View:
+    """Bin i along one axis goes to bin `targets[i]` of `axis`. The strongest evidence is kept."""
+    starts = np.flatnonzero(np.diff(targets, prepend=-1))
+    highest, lowest = (
+        extreme.reduceat(view.evidence, starts, position) for extreme in (np.maximum, np.minimum)
+    )
+    return View(
+        _averaged(view.a, position, targets, axis),
+        _averaged(view.b, position, targets, axis),
+        view.scale,
+        np.where(highest > -lowest, highest, lowest),
+        np.logical_or.reduceat(view.marked, starts, position),
+        tuple(_moved(box, position, targets) for box in view.boxes),
+        view.merged,
+        view.letters,
+    )
+
+
+def _moved(box: Sequence[tuple[int, int]], position: int, places: Ints) -> Box:
+    start, stop = box[position]
+    return (*box[:position], (int(places[start]), int(places[stop - 1]) + 1), *box[position + 1 :])
+
+
+def _averaged(side: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
+    """Measured values have no sum, but for the eye their plain mean will do."""
+    if side.kind != "measured":
+        return regrouped(side, position, targets, axis)
+    as_sums = replace(side, kind="weighted", entries=side.filled.astype(np.float64))
+    sums = regrouped(as_sums, position, targets, axis)
+    count = np.maximum(sums.entries if sums.entries is not None else 1, 1)
+    return replace(
+        side, axes=sums.axes, values=sums.values / count, variances=sums.variances / count**2
+    )

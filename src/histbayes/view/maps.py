@@ -1,0 +1,91 @@
+"""A view of two dimensions as maps: one for each side, and the signed evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from histbayes.core.arrays import Box, Floats, Ints
+from histbayes.view import colours, ranges
+from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
+from histbayes.view.bins import View
+from histbayes.view.choices import Choices
+from histbayes.view.names import Names, Typeset, value_title
+from histbayes.view.ranges import Limits
+
+
+@dataclass(frozen=True)
+class Dots:
+    """A dot in each of some cells."""
+
+    columns: Ints
+    rows: Ints
+    colour: str = colours.MARKED_CELL
+    rim: str = colours.MARKED_CELL_RIM
+    name: str = "bin probably differs"
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """A frame around each of some boxes of cells."""
+
+    boxes: tuple[Box, ...]
+    colour: str = colours.FINDING_OUTLINE
+    name: str = "range that differs"
+
+
+@dataclass(frozen=True)
+class Map:
+    """Coloured cells and their colour scale. A cell that is NaN stays blank."""
+
+    title: str
+    meaning: str
+    """The title of the colour scale."""
+    values: Floats
+    palette: str
+    limits: Limits
+    log_limits: Limits | None = None
+    """For when a logarithmic scale is asked for. Without them, the scale stays linear."""
+    dots: Dots | None = None
+    outlines: Outlines | None = None
+
+
+@dataclass(frozen=True)
+class Maps:
+    """Maps that share their axes."""
+
+    x: DrawnAxis
+    y: DrawnAxis
+    maps: tuple[Map, ...]
+
+
+def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Maps:
+    """a and b share a colour scale. Findings are outlined; bins that probably differ, dotted."""
+    contents = {
+        "a": np.where(view.a.filled, view.a.values, np.nan),
+        "b": np.where(view.b.filled, view.b.values * view.scale, np.nan),
+    }
+    shown = np.array([contents[letter] for letter in view.letters])
+    limits = ranges.colour_range(shown, yields=view.a.is_yield), ranges.log_colour_range(shown)
+    meaning = typeset(value_title(view))
+    maps = [
+        Map(names.lettered(letter), meaning, contents[letter], colours.CONTENTS_PALETTE, *limits)
+        for letter in view.letters
+    ]
+    if view.letters == "ab":
+        maps.append(_evidence(view))
+    x, y = view.axes
+    log = is_logarithmic(x) if choices.logx is None else choices.logx
+    return Maps(drawn_axis(x, typeset, log=log), drawn_axis(y, typeset), tuple(maps))
+
+
+def _evidence(view: View) -> Map:
+    columns, rows = np.nonzero(view.marked)
+    return Map(
+        "Evidence: red where b is higher",
+        "ln(two sources / one), signed",
+        np.where(view.a.filled | view.b.filled, view.evidence, np.nan),
+        colours.EVIDENCE_PALETTE,
+        ranges.evidence_range(view.evidence),
+        dots=Dots(columns, rows) if columns.size else None,
+        outlines=Outlines(view.boxes) if view.boxes else None,
+    )

@@ -1,0 +1,82 @@
+"""The limits of vertical axes and colour scales. The constants were chosen by eye."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from histbayes.core.arrays import Floats
+from histbayes.view.series import Series
+
+Limits: TypeAlias = tuple[float, float]
+
+_MARGIN = 0.07  # of the range of the contents, left free at each end
+_LOG_ROOM_BELOW, _LOG_ROOM_ABOVE = 3, 2  # as factors
+_USUAL_PERCENT = 70  # the lower panel has room for twice the reach of this share of the bins
+_CLEAR_SIGMAS = 3  # and for every bin that is this far off
+_LOWER_HEADROOM = 1.15
+_RATIO_REACH = (1e-6, 1.2)  # the least and the most that a ratio panel shows on each side of 1
+_FAR_RATIO = 1.8  # if the median ratio is higher, the panel centres on that and not on 1
+_BULK = (0.01, 0.99)  # quantiles: fits that failed should not take the whole colour scale
+_EVIDENCE_REACH = (5, 20)  # noise stays pale, and one wild bin does not bleach the others
+
+
+def linear_range(values: Floats, bottoms: Floats, tops: Floats, *, yields: bool) -> Limits | None:
+    """Room for all that is drawn, if anything is. Yields start at 0 unless they go below it."""
+    if not np.isfinite(tops).any():
+        return None
+    low, high = float(np.nanmin(bottoms)), float(np.nanmax(tops))
+    room = _MARGIN * ((high - low) or abs(high) or 1.0)
+    if not yields:
+        return low - room, high + room
+    negative = (values < 0).any() or low < -2 * room
+    return low - room if negative else 0.0, max(high, 0) + room
+
+
+def log_range(values: Floats, tops: Floats) -> Limits | None:
+    """Room for the positive values, if there are any."""
+    positive = values[values > 0]
+    if not positive.size:
+        return None
+    return float(positive.min()) / _LOG_ROOM_BELOW, float(np.nanmax(tops)) * _LOG_ROOM_ABOVE
+
+
+@np.errstate(over="ignore")
+def lower_range(points: Series, band: Series, *, ratio: bool) -> Limits:
+    """The limits of the lower panel: room for most bins, and for those that stand out clearly."""
+    offset = np.abs(points.values - (1.0 if ratio else 0.0))
+    error = np.fmax(np.fmax(points.below, points.above), band.above)
+    reach = offset + error
+    finite = np.isfinite(reach)
+    if not finite.any():
+        return (0.0, 2.0) if ratio else (-1.0, 1.0)
+    ordered = np.sort(reach[finite])
+    usual = min(ordered[-1], 2 * ordered[ordered.size * _USUAL_PERCENT // 100])
+    clear = finite & (offset > _CLEAR_SIGMAS * error)
+    half = _LOWER_HEADROOM * float(reach[clear].max(initial=usual))
+    if not ratio:
+        return (-half, half) if half > 0 else (-1.0, 1.0)
+    median = float(np.sort(points.values[finite])[ordered.size // 2])
+    least, most = _RATIO_REACH
+    half = min(max(half, least), most)
+    return (0.0, 2 * median) if median > _FAR_RATIO else (max(1 - half, 0.0), 1 + half)
+
+
+def colour_range(values: Floats, *, yields: bool) -> Limits:
+    """The linear colour scale of maps that hold these values."""
+    shown = values[np.isfinite(values)]
+    if not shown.size:
+        return 0.0, 1.0
+    low, high = (min(shown.min(), 0), shown.max()) if yields else np.quantile(shown, _BULK)
+    return float(low), float(high if high > low else low + (abs(low) or 1))
+
+
+def log_colour_range(values: Floats) -> Limits | None:
+    """The logarithmic colour scale, if any value is positive. It spans a factor of 2 at least."""
+    shown = values[values > 0]
+    return (float(shown.min()), float(max(shown.max(), 2 * shown.min()))) if shown.size else None
+
+
+def evidence_range(evidence: Floats) -> Limits:
+    """The colour scale of the signed evidence, with 0 in its middle."""
+    limit = float(np.clip(np.abs(evidence).max(), *_EVIDENCE_REACH))
+    return -limit, limit

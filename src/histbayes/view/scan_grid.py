@@ -1,0 +1,45 @@
+"""A scan as a grid of cells: a row for each histogram, and a column for each run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from histbayes.core.arrays import Floats
+from histbayes.files.scan import Scan
+from histbayes.view.colours import STATUS_CELLS
+from histbayes.view.ranges import Limits
+
+_MOST_ROWS = 60
+_SMALLEST_P = 1e-300  # stands in for 0, which has no logarithm
+
+
+@dataclass(frozen=True)
+class ScanGrid:
+    """A cell has a `status` or a `strength`, and is NaN in the other."""
+
+    title: str
+    paths: list[str]
+    status: Floats
+    """The place of the cell's status in `STATUS_CELLS`."""
+    strength: Floats
+    """For the cells that differ."""
+    meaning: str = "different: −log₁₀ adjusted p"
+    limits: Limits = (0, 20)
+
+
+def grid_of(scan: Scan) -> ScanGrid:
+    """The histograms that fail most come first."""
+    every_path = scan.paths
+    paths = every_path[:_MOST_ROWS]
+    status, strength = np.full((2, len(paths), len(scan)), np.nan)
+    for column, results in enumerate(scan.values()):
+        for row, entry in enumerate(map(results.get, paths)):
+            if entry is not None and entry.status == "different":
+                p = 1.0 if entry.p_adjusted is None else entry.p_adjusted
+                strength[row, column] = -np.log10(max(p, _SMALLEST_P))
+            elif entry is not None and entry.status in STATUS_CELLS:
+                status[row, column] = list(STATUS_CELLS).index(entry.status)
+    title = f"Against {scan.reference.rpartition('/')[2]}"
+    if len(every_path) > len(paths):
+        title += f" (the worst {len(paths)} of {len(every_path):,})"
+    return ScanGrid(title, paths, status, strength)

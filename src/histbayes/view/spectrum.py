@@ -1,0 +1,182 @@
+"""A view of one dimension as panels: the histograms, and their ratio or difference."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from histbayes.core.arrays import Floats
+from histbayes.errors import InputError
+from histbayes.histogram.bin_names import component_names, quantity
+from histbayes.histogram.binned import Binned
+from histbayes.view import colours, ranges
+from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
+from histbayes.view.bins import View, projected
+from histbayes.view.choices import Choices
+from histbayes.view.layers import (
+    Arrows,
+    Band,
+    Component,
+    Layer,
+    Level,
+    Marks,
+    Panel,
+    Points,
+    Shade,
+    Stack,
+    Step,
+)
+from histbayes.view.names import Names, Typeset, value_title
+from histbayes.view.series import Series, difference, ratio, series_of
+
+CROWDED = 150  # from this many bins on, markers would merge into a blot
+_UNEVEN = 1.01  # bins are uneven if the widest is this many times as wide as the narrowest
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Panels that share a horizontal axis."""
+
+    axis: DrawnAxis
+    main: Panel
+    lower: Panel | None
+    """None in the paper's layout, and for a histogram with no partner."""
+    tops: Floats
+    """How high the main panel's drawing reaches in each bin, for a legend to keep clear of."""
+
+
+def spectra_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> list[Spectrum]:
+    """One spectrum for one dimension, and otherwise the projection on each axis."""
+    if choices.logx is None:
+        choices = replace(choices, logx=is_logarithmic(view.axes[0]))
+    if len(view.axes) == 1:
+        return [_spectrum(view, choices, names, typeset)]
+    first = replace(choices, layout="ratio")
+    later = replace(first, logx=False)
+    return [
+        _spectrum(projected(view, position), later if position else first, names, typeset)
+        for position in range(len(view.axes))
+    ]
+
+
+def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> Spectrum:
+    axis = view.axes[0]
+    if choices.logx and (axis.labels is not None or np.count_nonzero(axis.edges > 0) < axis.size):
+        raise InputError("logx needs an axis of positive numbers: leave it out")
+    a, b = series_of(view.a), series_of(view.b).times(view.scale)
+    per_width = _is_per_width(view, choices)
+    factor: Floats | float = 1.0
+    if per_width:  # a flow bin has no width, and takes that of the bin beside it
+        factor = 1 / np.pad(np.diff(axis.edges), (int(axis.underflow), int(axis.overflow)), "edge")
+    series = {"a": a.times(factor), "b": b.times(factor)}
+
+    layers: list[Layer] = []
+    heights: list[Floats] = []
+    stacked = "b" if view.b.components and "b" in view.letters else "a"
+    for letter in view.letters:
+        side, scale = (view.a, 1.0) if letter == "a" else (view.b, view.scale)
+        if letter == stacked and side.components:
+            stack = _stack(side, factor * scale, typeset)
+            layers.append(stack)
+            heights += [np.zeros(axis.extent), *(at.base + at.values for at in stack.components)]
+        histogram = _histogram(view, letter, series[letter], names.lettered(letter))
+        layers.append(histogram)
+        heights += histogram.series.ends
+    layers += _findings(view, name="range that differs")
+    lower = None
+    if choices.layout == "paper":
+        layers += _marks(view)
+    elif view.letters == "ab":
+        lower = _lower_panel(view, a, b, choices, names)
+
+    values = np.concatenate([series[letter].values for letter in view.letters])
+    bottoms, tops = np.fmin.reduce(heights), np.fmax.reduce(heights)
+    main = Panel(
+        _title(view, choices, typeset, per_width=per_width),
+        tuple(layers),
+        ranges.linear_range(values, bottoms, tops, yields=view.a.is_yield),
+        ranges.log_range(values, tops),
+    )
+    return Spectrum(drawn_axis(axis, typeset, log=bool(choices.logx)), main, lower, tops)
+
+
+def _is_per_width(view: View, choices: Choices) -> bool:
+    """Whether yields are divided by their bins' widths."""
+    axis = view.axes[0]
+    if not view.a.is_yield or axis.labels is not None or not np.isfinite(axis.edges).all():
+        return False
+    if choices.density is not None:
+        return choices.density
+    widths = np.diff(axis.edges)
+    return bool(widths.max() > _UNEVEN * widths.min()) and not (choices.logx or view.merged)
+
+
+def _title(view: View, choices: Choices, typeset: Typeset, *, per_width: bool) -> str:
+    if choices.ylabel is not None:
+        return typeset(choices.ylabel)
+    if not per_width:
+        return typeset(value_title(view))
+    counted = value_title(view).partition("/")[0].strip()  # "Events" of "Events / 5 GeV"
+    _, unit = quantity(view.axes[0], 0)
+    return f"{typeset(counted)} / {typeset(unit or 'unit width')}"
+
+
+def _histogram(view: View, letter: str, series: Series, name: str) -> Points | Step:
+    """Counts and means are points. Sums of weights, stacks and crowded bins are a step."""
+    side, colour = (view.a, colours.SIDE_A) if letter == "a" else (view.b, colours.SIDE_B)
+    if side.kind == "weighted" or side.components or side.values.size >= CROWDED:
+        return Step(series, colour, name=name)
+    # An empty bin's upper limit is of interest only where the other side has something.
+    nothing = (view.a.values == 0) & (view.b.values == 0) & side.is_yield
+    shown = series._replace(values=np.where(nothing, np.nan, series.values))
+    return Points(shown, colour, hollow=letter == "b", name=name)
+
+
+def _stack(side: Binned, factor: Floats | float, typeset: Typeset) -> Stack:
+    """The first component lies on top, so that the legend reads as the stack does.
+
+    A component that is negative overall, such as interference, hangs down from zero.
+    """
+    standing = hanging = np.zeros(side.values.size)
+    components: list[Component] = []
+    for number, name in reversed(list(enumerate(component_names(side)))):
+        values = side.components[number].values * factor
+        hangs = bool(values.sum() < 0)
+        if hangs:
+            base, hanging = hanging, hanging + values
+        else:
+            base, standing = standing, standing + values
+        name = typeset(name or f"component {number + 1}")
+        components.insert(0, Component(name, colours.component_colour(number), values, base, hangs))
+    return Stack(tuple(components))
+
+
+def _lower_panel(view: View, a: Series, b: Series, choices: Choices, names: Names) -> Panel:
+    """a / b for yields and a − b for the rest. b's errors are the band."""
+    yields = view.a.is_yield
+    points, band = ratio(a, b) if yields else difference(a, b)
+    low, high = choices.ratio_range or ranges.lower_range(points, band, ratio=yields)
+    finite = points._replace(values=np.where(np.isinf(points.values), np.nan, points.values))
+    above, below = np.flatnonzero(points.values > high), np.flatnonzero(points.values < low)
+    layers: tuple[Layer, ...] = (
+        Band(band, colours.SIDE_B),
+        Level(1.0 if yields else 0.0, colours.SIDE_B),
+        Points(finite, colours.SIDE_A),
+        Arrows(above, below, colours.SIDE_A),
+        *_findings(view),
+        *_marks(view),
+    )
+    return Panel(names.joined("/" if yields else "−"), layers, (low, high))
+
+
+def _findings(view: View, name: str | None = None) -> list[Shade]:
+    """The ranges of the local findings. Shading a whole axis of several bins would say nothing."""
+    size = view.axes[0].size
+    spans = tuple(
+        (start, stop) for [(start, stop)] in view.boxes if stop - start < size or size == 1
+    )
+    return [Shade(spans, colours.FINDING_SHADE, name=name)] if spans else []
+
+
+def _marks(view: View) -> list[Marks]:
+    bins = np.flatnonzero(view.marked)
+    return [Marks(bins, colours.MARKED_BIN, "bin probably differs")] if bins.size else []
