@@ -43,6 +43,7 @@ function scale(low, high, from, to, log = false) {
     const value = log ? 10 ** (n * step) : n * step;
     ticks.push([value, brief(value)]);
   }
+  if (log && ticks.length < 2) ticks.splice(0, 1, ...scale(low, high, from, to).ticks); // too few powers of ten
   return Object.assign(place, { ticks, from, to, holds: (value) => value >= low && value <= high });
 }
 
@@ -102,10 +103,10 @@ const LAYERS = {
     values.forEach((value, bin) => {
       if (!Number.isFinite(value)) return;
       const at = x.middle(bin);
-      if (Number.isFinite(lows[bin] + highs[bin])) shape(svg, "path", { d: `M${at} ${y(lows[bin])}V${y(highs[bin])}`, stroke: colour, "stroke-width": 0.8 });
+      if (Number.isFinite(lows[bin] + highs[bin])) shape(svg, "path", { d: `M${at} ${y(lows[bin])}V${y(highs[bin])}`, stroke: colour, "stroke-width": 0.8, class: hollow ? "" : "dot" });
       if (!y.holds(value)) return;
       if (hollow) shape(svg, "rect", { x: at - r, y: y(value) - r, width: 2 * r, height: 2 * r, fill: "none", stroke: colour });
-      else shape(svg, "circle", { cx: at, cy: y(value), r, fill: colour });
+      else shape(svg, "circle", { cx: at, cy: y(value), r, fill: colour, class: "dot" });
     });
   },
   Band(svg, x, y, { series, colour, opacity }) {
@@ -145,7 +146,7 @@ function drawPanel(svg, x, y, panel, xTitle) {
   for (const layer of panel.layers) LAYERS[layer.kind](svg, x, y, layer);
   // As in the figures, stacks lie behind everything but shades, and dots in front.
   for (const behind of [".component", ".finding"]) svg.prepend(...svg.querySelectorAll(behind));
-  svg.append(...svg.querySelectorAll("circle"));
+  svg.append(...svg.querySelectorAll(".dot"));
   frame(svg, x, y, xTitle, panel.title);
 }
 
