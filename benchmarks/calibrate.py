@@ -11,9 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from histbayes.core.verdict.field import Layout
+from histbayes.core.verdict.fields.field import Layout
+from histbayes.core.verdict.fields.yields import Sample, YieldField
 from histbayes.core.verdict.search import search
-from histbayes.core.verdict.yields import Sample, YieldField
+from histbayes.core.verdict.variance import EqualTotals, Independent
 
 TABLE = Path(__file__).parents[1] / "src/histbayes/core/verdict/null_table.py"
 LEVELS = (1.0, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005)
@@ -35,8 +36,9 @@ def null_statistics(dimensions, normalized, shape, toys, seed=0):
         a, b = rng.poisson(EVENTS, (2, *shape)).astype(float)
         scale = a.sum() / b.sum() if normalized else 1.0
         sides = Sample(a, a, ones), Sample(b * scale, b * scale**2, ones * scale)
-        field = YieldField.of(*sides, ones > 0, normalized=normalized, tolerance=0.0)
-        out[toy] = search(field, layouts).log_bayes_factor
+        field = YieldField.of(*sides, ones > 0, tolerance=0.0)
+        correlations = EqualTotals(*field.whole()) if normalized else Independent()
+        out[toy] = search(field, correlations, layouts).log_bayes_factor
     return out
 
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from histbayes.adapters.dispatch import to_binned
-from histbayes.comparison.models.choice import judge, model_for
+from histbayes.comparison.models.choice import model_for
+from histbayes.comparison.models.judgement import judge
 from histbayes.comparison.models.model import is_identical
 from histbayes.comparison.options import Options
 from histbayes.comparison.result import Comparison, Verdict
@@ -97,7 +98,8 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
             notes.append("no bin is filled on both sides, but there are too few events to tell")
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")
-    return Comparison(verdict, judged.p_value, tuple(notes), options, model, pulls)
+    to_explain = judged if verdict == "different" else None
+    return Comparison(verdict, judged.p_value, tuple(notes), options, model, pulls, to_explain)
 
 
 def _require_errors(pair: Pair, options: Options) -> None:

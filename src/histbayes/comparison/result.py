@@ -12,6 +12,7 @@ import numpy as np
 from histbayes.comparison.findings.causes import explain
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.choice import model_for
+from histbayes.comparison.models.judgement import Judgement
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.options import Options
 from histbayes.core import classical
@@ -58,6 +59,8 @@ class Comparison:
     options: Options
     _model: Model = field(repr=False)
     _pulls: Floats = field(repr=False)
+    _to_explain: Judgement | None = field(default=None, repr=False)
+    """The search behind a verdict of "different", from which the findings start."""
 
     @property
     def consistent(self) -> bool:
@@ -77,7 +80,9 @@ class Comparison:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Where and how the two differ, strongest first; none unless they do."""
-        return () if self.consistent else explain(self._model, self.options)
+        if self._to_explain is None:
+            return ()
+        return explain(self._model, self._to_explain, self.options)
 
     @cached_property
     def log_bayes_factor(self) -> float:

@@ -1,5 +1,6 @@
 """Array types shared by the whole package."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -30,3 +31,10 @@ def picked(array: Floats, places: Ints, axis: int) -> Floats:
 def clip(values: Floats, low: float | Floats, high: float | Floats) -> Floats:
     """`np.clip` at a third of its cost on a few bins, where the calls are all the cost."""
     return np.minimum(np.maximum(values, low), high)
+
+
+def joined(parts: Sequence[Sequence[Floats]]) -> Sequence[Floats]:
+    """Join the results for consecutive blocks, each of which is the same few arrays."""
+    if len(parts) == 1:
+        return parts[0]
+    return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]

@@ -1,4 +1,8 @@
-"""A bin's mean weight w̄, such that the variance of its sum of weights is w̄ times its yield."""
+"""A bin's mean weight w̄, such that the variance of its sum of weights is w̄ times its yield.
+
+Σw²/Σw is the estimate that goes with Kish's effective count. A bin with few events knows it badly,
+so the verdict uses a local regression instead: the bin's value is shrunk towards its neighbours'.
+"""
 
 import math
 
@@ -7,31 +11,45 @@ import numpy as np
 from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.paper.likelihoods import MOST_EVENTS
 
-_UNSEEN_EVENTS = 4.0
-_WIDEST = 20  # neighbours on each side
-_ONES = np.ones(2 * _WIDEST + 1)
+_TINY = 1e-300  # stands in for zero in a divisor
+_ROUNDING = 1e-6  # weights that differ by less are equal, as far as single precision can tell
+_DOUBLE_ROUNDING = 1e-9  # what sums in double precision may have lost
+_UNSEEN_EVENTS = 4.0  # if a gap should hold more, it is empty by chance less than 2% of the time
+
+# The constants below were set by trial on the weighted nulls of benchmarks/ensembles.py, to keep
+# their false alarms at the stated rate.
+_NEARBY_EVENTS = 20  # a neighbourhood reaches far enough to hold this many on each side,
+_NARROWEST, _WIDEST = 3, 20  # within these numbers of bins
+_HIDDEN_EVENTS = 30  # a bin of n events may have its w̄ wrong by a factor of 1 + this / n
+_ROUGH_EXTRA = 10  # or by this much more, where w̄ jumps about
+_SMOOTH_HIDDEN_EVENTS = 2  # where it does not, by only 1 + this / n
+_ROUGHNESS_SIGMAS = 3  # how many of its usual jumps a bin's w̄ may be moved by
+_SPIKE_GAIN = 5  # ln w̄ may rise by this many times the mean squared spike
+_SPIKE_EVENTS = 300  # in bins with many more events than this, a spike in w̄ is real
+_LARGEST_LOG_FACTOR = 9  # keeps the exponentials in bounds
+_CAUTION_EVENTS, _CAUTION_OFFSET = 10, 5  # with n events in all, w̄ is raised by 10 / (n + 5)
 
 
 def own_weight(values: Floats, variances: Floats) -> Floats:
-    """Σw²/Σw, held at √Σw² where negative weights cancel the sum; 0 without a variance."""
-    weight = variances / np.maximum(np.maximum(values, np.sqrt(variances)), 1e-300)
+    """Σw²/Σw, held at √Σw² where negative weights cancel the sum. It is 0 without a variance."""
+    weight = variances / np.maximum(np.maximum(values, np.sqrt(variances)), _TINY)
     return np.maximum(weight, (variances > 0) * values / MOST_EVENTS)
 
 
 def borrow(per_bin: Floats, known: Bools, wanted: Bools | bool = True) -> Floats:
-    """Fill in the `wanted` bins that are not `known` with the mean of the nearest that are.
+    """Fill in the `wanted` bins that are not `known` from the nearest that is, or two if tied.
 
     Nearness is counted along the last axis, running on from row to row.
     """
-    lack = (wanted & ~known).ravel().nonzero()[0]
-    if not lack.size or not np.count_nonzero(known):
+    lacking = (wanted & ~known).ravel().nonzero()[0]
+    if not lacking.size or not np.count_nonzero(known):
         return per_bin
-    have = known.ravel().nonzero()[0]
-    after = have.searchsorted(lack)
-    left, right = have.take(after - 1, mode="clip"), have.take(after, mode="clip")
-    lean = np.sign(lack - (left + right) / 2)
+    lenders = known.ravel().nonzero()[0]
+    after = lenders.searchsorted(lacking)
+    left, right = lenders.take(after - 1, mode="clip"), lenders.take(after, mode="clip")
+    from_right = np.heaviside(lacking - (left + right) / 2, 0.5)
     out = per_bin.flatten()
-    out[lack] = (out[left] * (1 - lean) + out[right] * (1 + lean)) / 2
+    out[lacking] = out[left] * (1 - from_right) + out[right] * from_right
     return out.reshape(per_bin.shape)
 
 
@@ -42,7 +60,8 @@ def mean_weight(
     weight = own_weight(values, variances)
     if entries is not None:
         # Where the sum has cancelled, Σw/N would claim far too small an error.
-        plain = (entries > 0) & (values > 0) & (values * values >= variances * (1 - 1e-9))
+        above_its_error = values * values >= variances * (1 - _DOUBLE_ROUNDING)
+        plain = (entries > 0) & (values > 0) & above_its_error
         weight[plain] = values[plain] / entries[plain]
     return borrow(weight, weight > 0, wanted)
 
@@ -70,52 +89,67 @@ def unseen_weight(values: Floats, variances: Floats, total: Floats) -> Floats:
     A sample of few heavy events leaves gaps by chance. It is taken to have its usual share there,
     but no more than `_UNSEEN_EVENTS` in any one gap, since more would have shown.
     """
-    filled, held = variances > 0, np.abs(total)
-    if not filled.any() or not held.any():
+    empty, held = variances <= 0, np.abs(total)
+    if empty.all() or not held.any():
         return np.zeros(values.shape)
     weight = mean_weight(values, variances)
     share = min(np.abs(values).sum(), held.sum()) / held.sum()
-    gap = np.cumsum(filled)
-    expected = np.minimum(share * held, MOST_EVENTS * weight) / weight * ~filled
-    credit = _UNSEEN_EVENTS / np.maximum(np.bincount(gap, expected.ravel()), _UNSEEN_EVENTS)
-    return np.asarray(share * weight * credit[gap].reshape(values.shape) * ~filled)
+    expected_events = empty * np.minimum(share * held, MOST_EVENTS * weight) / weight
+    gap = np.cumsum(~empty)  # empty bins with no filled one between them get the same number
+    in_gap = np.bincount(gap, expected_events.ravel())[gap].reshape(values.shape)
+    credible = _UNSEEN_EVENTS / np.maximum(in_gap, _UNSEEN_EVENTS)
+    return np.asarray(empty * share * weight * credible)
+
+
+def running_sum(values: Floats, reach: int) -> Floats:
+    """The sum of each value and its `reach` neighbours on either side."""
+    # Differences of a cumulative sum would lose a steeply falling tail.
+    return np.asarray(np.correlate(values, np.ones(2 * reach + 1), "full")[reach:-reach])
 
 
 def _all_equal(sums: Floats, own: Floats) -> bool:
     """Whether the bins look like counts times one factor."""
     if own.size == 1:
-        return bool(sums[0] > 0 and abs(math.remainder(sums[0], own[0])) < 1e-6 * sums[0])
-    return bool(own.max() < own.min() * (1 + 1e-6))
+        total, weight = sums.item(), own.item()
+        return total > 0 and abs(math.remainder(total, weight)) < _ROUNDING * total
+    return bool(own.max() < own.min() * (1 + _ROUNDING))
 
 
 def _steadied(sums: Floats, squares: Floats, own: Floats, ordered: bool) -> Floats:
+    """Move each bin's `own` weight towards its neighbourhood's, by a limited factor."""
     events = np.maximum(sums, own) / own
-    reach = int(min(max(20 / math.exp(np.log(events).sum() / own.size), 3), _WIDEST))
-    near = own_weight(_running_sum(sums, reach), _running_sum(squares, reach))
-    limit = 1 + 30 / events
+    typical_events = math.exp(np.log(events).sum() / events.size)
+    reach = int(min(max(_NEARBY_EVENTS / typical_events, _NARROWEST), _WIDEST))
+    nearby = own_weight(running_sum(sums, reach), running_sum(squares, reach))
+    limit = 1 + _HIDDEN_EVENTS / events
     # Few events in all leave the weights' own spread uncertain.
-    caution = 1 + 10 / (events.sum() + 5)
+    caution = 1 + _CAUTION_EVENTS / (events.sum() + _CAUTION_OFFSET)
     if not ordered or own.size < 3:
-        return np.asarray(clip(near, own / limit, own * limit) * caution)
+        return np.asarray(clip(nearby, own / limit, own * limit) * caution)
 
-    logs = np.log(own)
-    steps = logs[1:] - logs[:-1]
-    bends = (steps[1:] - steps[:-1]) ** 2
-    bends = _running_sum(np.concatenate([bends[:1], bends, bends[-1:]]), reach)
-    roughness = np.sqrt(bends / (6 * min(2 * reach + 1, own.size)))
-    limit = np.minimum(np.exp(np.minimum(3 * roughness, 9)) + 2 / events, limit + 10)
-    steady = clip(near, own / limit, own * limit)
+    steps = np.diff(np.log(own))
+    usual_jump = np.exp(
+        np.minimum(_ROUGHNESS_SIGMAS * _roughness(steps, reach), _LARGEST_LOG_FACTOR)
+    )
+    limit = np.minimum(usual_jump + _SMOOTH_HIDDEN_EVENTS / events, limit + _ROUGH_EXTRA)
+    steady = clip(nearby, own / limit, own * limit)
 
     # Spikes in w̄, unlike steps, mean weights so rare that whole regions can lack them.
-    spikes = np.maximum(np.minimum(steps[:-1], -steps[1:]), 0)
-    spikiness = float((spikes * spikes / (1 + events[1:-1] / 300)).sum()) / spikes.size
     overall = squares.sum() / max(sums.sum(), math.sqrt(squares.sum()))
-    steady = np.minimum(np.maximum(overall, steady), steady * math.exp(min(5 * spikiness, 9)))
-    return np.asarray(steady * caution)
+    largest_rise = math.exp(min(_SPIKE_GAIN * _spikiness(steps, events), _LARGEST_LOG_FACTOR))
+    return np.asarray(clip(np.maximum(steady, overall), steady, steady * largest_rise) * caution)
 
 
-def _running_sum(values: Floats, reach: int) -> Floats:
-    # Not by differences of a cumulative sum, which would lose a steeply falling tail.
-    return np.correlate(values, _ONES[: 2 * reach + 1], "full")[reach:-reach].astype(
-        np.float64, copy=False
-    )
+def _roughness(steps: Floats, reach: int) -> Floats:
+    """The noise in ln w̄ around each bin, from second differences, to which a trend adds nothing."""
+    bends = np.diff(steps) ** 2
+    bends = np.concatenate([bends[:1], bends, bends[-1:]])  # the end bins take their neighbours'
+    # A second difference of independent values has six times their variance.
+    return np.asarray(np.sqrt(running_sum(bends, reach) / (6 * min(2 * reach + 1, bends.size))))
+
+
+def _spikiness(steps: Floats, events: Floats) -> float:
+    """The mean square of how far ln w̄ stands above both of its neighbours."""
+    rise_from_left, fall_to_right = steps[:-1], -steps[1:]
+    spikes = np.maximum(np.minimum(rise_from_left, fall_to_right), 0)
+    return float((spikes * spikes / (1 + events[1:-1] / _SPIKE_EVENTS)).sum()) / spikes.size

@@ -3,8 +3,7 @@ import pytest
 from scipy import stats
 
 from histbayes.core.multiplicity import benjamini_hochberg
-from histbayes.core.verdict.means import _student_score
-from histbayes.core.verdict.scores import binomial_score
+from histbayes.core.verdict.scores import binomial_score, student_score
 from histbayes.core.weights import mean_weight, steady_weight
 
 
@@ -23,7 +22,7 @@ def test_binomial_score_follows_the_mid_p_into_the_tail(total, share):
 
 def test_student_score_goes_on_smoothly_where_the_tail_underflows():
     t = np.geomspace(1, 1e4, 2000)
-    score = _student_score(t, np.full(t.size, 500.0))
+    score = student_score(t, np.full(t.size, 500.0))
     assert score[:300] == pytest.approx(stats.norm.isf(stats.t.sf(t[:300], 500)))
     assert 0 < np.diff(score).min() < np.diff(score).max() < 0.1
     assert score[-1] > 70

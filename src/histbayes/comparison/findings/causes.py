@@ -1,4 +1,8 @@
-"""Explain a difference: name the strongest cause, set it aside, and look at what remains."""
+"""Explain a difference: name the strongest cause, set it aside, and look at what remains.
+
+The thresholds here only choose among explanations, and never change the verdict. They were set by
+trial, so that toys with one known cause get that cause.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,39 +11,44 @@ import numpy as np
 
 from histbayes.comparison.findings import sentences
 from histbayes.comparison.findings.finding import Finding
-from histbayes.comparison.models.choice import Judgement, judge, model_for
+from histbayes.comparison.findings.mistakes import density_mistake, has_equal_bins
+from histbayes.comparison.models.choice import model_for
+from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model, layouts_of
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools
-from histbayes.core.verdict.search import Lead
-from histbayes.core.verdict.windows import refine
-from histbayes.histogram.reshaping import without_density
+from histbayes.core.verdict.ways.climbing import refined
+from histbayes.core.verdict.ways.outcome import Lead
 from histbayes.text.numbers import number
 
-_MOST = 4
+_MOST_FINDINGS = 4
+_FEW_BINS = 8  # on fewer, any pattern is some wave, and naming the bins says more
+_CLIMBING_PRICE = 4  # moving a window's sides tries about this many times as many windows
 _STANDS_OUT = 5.0  # σ from its neighbours, for a bin to be named beside a broad difference
+_CLEAR_TOTAL = 3.0  # σ, for a change of yield to be named beside a trend
+_CLEAR_ELSEWHERE = 4.0  # σ in the other bins, for a local difference to be a general one
+_LEVEL_SHARE = 0.3  # of a local score, that the general level of means must reach to replace it
+# Two causes must explain this much more χ² than one: a share of it, and 4 for the second cause.
+_TWO_CAUSES_GAIN, _SECOND_CAUSE_PRICE = 1.03, 4.0
+_VISIBLE_SCATTER = 1.05  # an r.m.s. pull below this would read as agreement
 
 
-def explain(model: Model, options: Options) -> tuple[Finding, ...]:
-    """For a pair that differs: at least one finding, strongest first."""
-    first = judge(model, model.pair.compared, normalize=model.normalized)
-    if nothing_shared := _nothing_shared(model, first):
-        return nothing_shared
-    findings = list(_peel(model, first, options.alpha))
-    density = _density(model, options, first)
+def explain(model: Model, judged: Judgement, options: Options) -> tuple[Finding, ...]:
+    """For a pair that was `judged` to differ: at least one finding, strongest first."""
+    if not np.any(model.pair.filled[0] & model.pair.filled[1]):
+        return _nothing_shared(model, judged)
+    findings = tuple(_peeled(model, judged, options.alpha))
+    density = density_mistake(model, judged, options)
     if density is None:
-        return tuple(findings)
+        return findings
     # On equal bins it looks just like another exposure, which is the plainer explanation.
-    return (findings[0], density) if _equal_bins(model) else (density, findings[0])
+    return (findings[0], density) if has_equal_bins(model.pair) else (density, findings[0])
 
 
-def _nothing_shared(model: Model, first: Judgement) -> tuple[Finding, ...]:
+def _nothing_shared(model: Model, judged: Judgement) -> tuple[Finding, ...]:
     pair = model.pair
     a, b = pair.filled
-    if (a & b).any():
-        return ()
-    size = float(np.abs(first.search.pulls).max(initial=0))
-    lead = max(first.search.leads, key=lambda each: each.strength, default=None)
+    size = float(np.abs(judged.search.pulls).max(initial=0))
     if a.any() and b.any():
         general = Finding("empty", "a and b have no filled bin in common", size)
     else:
@@ -47,27 +56,28 @@ def _nothing_shared(model: Model, first: Judgement) -> tuple[Finding, ...]:
         amount = sentences.contents(model, held)[other == "b"]
         has = f"sums to {number(amount)}" if pair.a.is_yield else "is not"
         general = Finding("empty", f"{bare} is empty, while {other} {has}", size)
+    lead = max(judged.search.leads, key=lambda each: each.strength, default=None)
     if lead is None or lead.way != "local":
         return (general,)
     place = sentences.local(model, lead.box, lead.score)
     return (place, general) if place.kind == "flow" else (general, place)
 
 
-def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
+def _peeled(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
+    """The first round uses the verdict's own search. Later ones search what is left."""
     within, normalize = model.pair.compared.copy(), model.normalized
-    for _ in range(_MOST):
-        lead = _strongest(model, judged)
-        total = _total(judged)
-        if total and model.pair.a.is_yield and total.score**2 >= 0.5 * lead.score**2:
+    for _ in range(_MOST_FINDINGS):
+        lead, total = _strongest(model, judged), judged.lead("total")
+        if total and model.pair.a.is_yield and total.score**2 >= lead.score**2 / 2:
             shapes = judge(model, within, normalize=True)
-            agree = shapes.field.normalized and shapes.p_value >= alpha
+            agree = shapes.search.normalized and shapes.p_value >= alpha
             if (
                 agree
                 or _with_a_trend(total, shapes, lead)
                 or _is_general(model, within, lead, total)
             ):
                 yield sentences.overall(model, within, total.score, shapes_agree=agree)
-                if agree or not shapes.field.normalized:
+                if agree or not shapes.search.normalized:
                     return
                 judged, normalize = shapes, True
                 continue
@@ -86,15 +96,13 @@ def _peel(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
             return
 
 
-def _total(judged: Judgement) -> Lead | None:
-    return next((each for each in judged.search.leads if each.way == "total"), None)
-
-
 def _with_a_trend(total: Lead, shapes: Judgement, lead: Lead) -> bool:
     """A change of yield together with a shift can pass for one wide local excess."""
-    modes = [each.mode for each in shapes.search.leads if each.mode]
-    both = total.score**2 + sum(mode.score**2 for mode in modes if mode.shape == "trend")
-    return abs(total.score) > 3 and both > 1.03 * lead.score**2 + 4
+    smooth = shapes.lead("mode")
+    trend = smooth.score if smooth and smooth.mode and smooth.mode.shape == "trend" else 0.0
+    both = total.score**2 + trend**2
+    better = both > _TWO_CAUSES_GAIN * lead.score**2 + _SECOND_CAUSE_PRICE
+    return abs(total.score) > _CLEAR_TOTAL and better
 
 
 def _is_general(model: Model, within: Bools, lead: Lead, total: Lead) -> bool:
@@ -105,33 +113,30 @@ def _is_general(model: Model, within: Bools, lead: Lead, total: Lead) -> bool:
     outside[tuple(slice(*side) for side in lead.box)] = False
     if not (outside & model.used).any():
         return True
-    rest = judge(model, outside, normalize=False).search.leads
-    level = next((each for each in rest if each.way == "total"), rest[0] if rest else None)
-    same_way = level is not None and level.score * np.sign(lead.score) > 4
-    # For yields, the search goes on at equal totals; for means nothing would name a bin that stands
-    # out.
-    return same_way and (model.pair.a.is_yield or abs(total.score) > 0.3 * abs(lead.score))
+    rest = judge(model, outside, normalize=False)
+    level = rest.lead("total") or rest.lead("local")
+    same_way = level is not None and level.score * np.sign(lead.score) > _CLEAR_ELSEWHERE
+    # For yields the search goes on at equal totals. For means it ends here, and nothing would
+    # name a bin that stands out.
+    return same_way and (model.pair.a.is_yield or abs(total.score) > _LEVEL_SHARE * abs(lead.score))
 
 
 def _strongest(model: Model, judged: Judgement) -> Lead:
-    # On a few bins any pattern is some wave, and naming the bins says more.
-    few = judged.search.bins < 8
-    leads = [
-        each
-        for each in judged.search.leads
-        if not (few and each.mode and each.mode.shape == "shape")
-    ]
-    for index, lead in enumerate(leads):
+    few = judged.search.bins < _FEW_BINS
+    leads = []
+    for lead in judged.search.leads:
         if lead.way == "local" and any(stop - start > 1 for start, stop in lead.box):
-            box, score = refine(judged.field, layouts_of(model.pair), lead.box)
-            # Moving its sides is more freedom than the window was scored with, and has its price.
-            leads[index] = lead._replace(box=box, score=score, prior=lead.prior / 4)
+            layouts = layouts_of(model.pair)
+            box, score = refined(judged.field, judged.correlations, layouts, lead.box)
+            leads.append(lead._replace(box=box, score=score, prior=lead.prior / _CLIMBING_PRICE))
+        elif not (few and lead.mode and lead.mode.shape == "shape"):
+            leads.append(lead)
     return max(leads, key=lambda each: each.strength)
 
 
 def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Finding:
     """If the search had to make the yields equal first, the finding says so."""
-    if model.normalized or not judged.field.normalized:
+    if model.normalized or not judged.search.normalized:
         return sentences.local(model, lead.box, lead.score)
     pair = model.pair
     scale = pair.a.values.sum(where=within) / pair.b.values.sum(where=within)
@@ -140,51 +145,21 @@ def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Findin
 
 
 def _broad(model: Model, judged: Judgement, lead: Lead, within: Bools) -> Iterator[Finding]:
+    """A difference that has no one place, and then any single bin that stands out from it."""
     pulls = judged.search.pulls
     if lead.mode is not None:
-        yield sentences.smooth(model, lead.mode)
+        yield sentences.smooth(model, lead.mode, lead.score)
     elif lead.way == "total":
         yield sentences.overall(model, within, lead.score, shapes_agree=False)
     else:
         spread = np.sqrt(np.mean(pulls**2))
-        amount = f" (r.m.s. pull {spread:.3g})" if spread > 1.05 else ""
-        text = f"the bins scatter more than their errors allow{amount}"
-        yield Finding("scatter", text, lead.score)
+        amount = f" (r.m.s. pull {spread:.3g})" if spread > _VISIBLE_SCATTER else ""
+        yield Finding(
+            "scatter", f"the bins scatter more than their errors allow{amount}", lead.score
+        )
     if pulls.size > 2:
-        top = int(np.argmax(np.abs(pulls)))
-        beside = np.delete(pulls[max(top - 1, 0) : top + 2], min(top, 1))
-        single = judged.search.leads[0]
-        if np.abs(pulls[top]) - np.abs(beside).max() > max(_STANDS_OUT, abs(pulls[top]) / 2):
-            yield _local(model, judged, within, single)
-
-
-def _equal_bins(model: Model) -> bool:
-    widths = [np.diff(axis.edges) for axis in model.pair.axes]
-    return all(np.ptp(each) <= 1e-4 * abs(each[0]) for each in widths)
-
-
-def _density(model: Model, options: Options, first: Judgement) -> Finding | None:
-    """Try each weighted side as if it had been divided by the bin widths."""
-    pair = model.pair
-    usable = all(not axis.indexed and np.isfinite(axis.edges).all() for axis in pair.axes)
-    if not usable or (model.normalized and _equal_bins(model)):
-        return None
-    for letter, side in (("b", pair.b), ("a", pair.a)):
-        if side.kind != "weighted" or side.values.sum() <= 0:
-            continue
-        undone = without_density(side)
-        if undone.values.sum(where=pair.compared) <= 0:
-            continue
-        changed = replace(pair, a=undone) if letter == "a" else replace(pair, b=undone)
-        after = judge(model_for(changed, options), pair.compared, normalize=model.normalized)
-        before = first.search.log_bayes_factor
-        if before > 10 and (
-            after.p_value >= options.alpha or after.search.log_bayes_factor < before / 50
-        ):
-            outcome = "agree" if after.p_value >= options.alpha else "are far closer"
-            text = (
-                f"{letter} looks divided by the bin width: with that undone the two {outcome}; "
-                f"try weighted({letter}, density=True)"
-            )
-            return Finding("density", text, float(np.sqrt(2 * before)))
-    return None
+        sizes = np.abs(pulls)
+        top = int(np.argmax(sizes))
+        beside = max(sizes[at] for at in (top - 1, top + 1) if 0 <= at < sizes.size)
+        if sizes[top] - beside > max(_STANDS_OUT, sizes[top] / 2):
+            yield _local(model, judged, within, judged.search.leads[0])

@@ -6,9 +6,8 @@ import numpy as np
 
 from histbayes.comparison.findings.finding import Finding, FindingKind
 from histbayes.comparison.models.model import Model
-from histbayes.core.arrays import Bools
-from histbayes.core.verdict.modes import Mode
-from histbayes.core.verdict.windows import Box
+from histbayes.core.arrays import Bools, Box
+from histbayes.core.verdict.ways.outcome import Mode
 from histbayes.histogram.bin_names import box_text, quantity
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.text.numbers import against, number
@@ -97,17 +96,15 @@ def overall(model: Model, within: Bools, score: float, *, shapes_agree: bool) ->
     )
 
 
-def smooth(model: Model, mode: Mode) -> Finding:
+def smooth(model: Model, mode: Mode, score: float) -> Finding:
     """A shift, a change of width, a wave or a changed correlation."""
-    axes, is_yield, size = model.pair.axes, model.pair.a.is_yield, abs(float(mode.score))
+    axes, is_yield, size = model.pair.axes, model.pair.a.is_yield, abs(score)
     axis = axes[mode.axes[0]]
     name, unit = quantity(axis, mode.axes[0])
     unit = " bins" if axis.indexed else f" {unit}" * bool(unit)
     if mode.shape == "correlation":
         names = f"{name} and {quantity(axes[mode.axes[1]], mode.axes[1])[0]}"
-        more = (
-            f"{names} are more {'positively' if mode.score > 0 else 'negatively'} correlated in b"
-        )
+        more = f"{names} are more {'positively' if score > 0 else 'negatively'} correlated in b"
         return Finding("shape", more if is_yield else f"b − a depends on {names} together", size)
     if mode.shape == "wave":
         widths = np.diff(axis.edges)
@@ -130,13 +127,13 @@ def smooth(model: Model, mode: Mode) -> Finding:
     a, b = (
         _mean_and_spread(side, model.used, mode.axes[0]) for side in (model.pair.a, model.pair.b)
     )
-    for index, (seen, score, up, down, label) in enumerate((
+    for index, (seen, sign, up, down, label) in enumerate((
         (shifted, mode.shift, "shifted up", "shifted down", "mean"),
         (widened, mode.width, "wider", "narrower", "standard deviation"),
     )):  # fmt: skip
         if seen:
-            words.append(up if score > 0 else down)
-            if (b[index] - a[index]) * score > 0:
+            words.append(up if sign > 0 else down)
+            if (b[index] - a[index]) * sign > 0:
                 details.append(f"{label} {against(b[index], a[index])}{unit}")
     detail = f" ({'; '.join(details)})" if details else ""
     return Finding(kind, f"b is {' and '.join(words)} in {name}{detail}", size)

@@ -9,17 +9,21 @@ from histbayes.comparison.models.model import Prepared, scale_applies
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.evidences import Evidence, binomial_evidence, gaussian_evidence
-from histbayes.core.verdict import means
+from histbayes.core.paper.likelihoods import MOST_EVENTS
+from histbayes.core.verdict.fields import profiles, residuals
+from histbayes.core.verdict.scores import TINY
+from histbayes.core.verdict.variance import Independent
 from histbayes.core.weights import borrow
 from histbayes.histogram.binned import Pair
 from histbayes.text.numbers import bins_text
 
 _SURELY_FITTED = 10.0  # σ from zero: below this, a fit may well fail by chance on the other side
+_PRECISE_WITHIN = 2.0  # times the usual error: a larger one marks a fit that was itself poor
 
 
 @dataclass(frozen=True)
 class MeanModel:
-    """See `Model`."""
+    """The `Model` of two histograms of measured values, of profiles, or of efficiencies."""
 
     pair: Pair
     options: Options
@@ -27,12 +31,12 @@ class MeanModel:
 
     @property
     def name(self) -> str:
-        """See `Model`."""
+        """The kind of content."""
         return self.pair.a.kind
 
     @property
     def scale(self) -> float:
-        """See `Model`."""
+        """The factor applied to b."""
         return self.options.scale if scale_applies(self.pair) else 1.0
 
     @cached_property
@@ -53,7 +57,7 @@ class MeanModel:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """See `Model`."""
+        """What is assumed of the scale, and of bins that lack a value or an error."""
         notes = []
         what = "measured values" if self.name == "measured" else f"the bins of this {self.name}"
         if self.options.normalize or self.scale != self.options.scale:
@@ -73,7 +77,7 @@ class MeanModel:
         return tuple(notes)
 
     def evidence(self) -> Evidence:
-        """See `Model`."""
+        """Binomial for efficiencies, and otherwise Gaussian at each bin's own score."""
         width, tolerance = self.options.prior_width, self.options.tolerance
         if not self.used.any():
             return Evidence(np.empty(0), np.empty(0))
@@ -85,38 +89,43 @@ class MeanModel:
             return binomial_evidence(
                 a.values * a.entries, a.entries, b.values * total, total, width
             )
-        squares = means.profile_errors(a, b)[:2] if self.name == "profile" else (a[1], b[1])
-        floor = 1e-24 * (squares[0] + squares[1]) + 1e-300  # one side may be exact
-        errors = [np.sqrt(np.maximum(each, floor)) for each in squares]
-        return gaussian_evidence(self._field(self.used).pulls, errors[0], errors[1], width)
+        square_a, square_b = a.variances, b.variances
+        if self.name == "profile":
+            square_a, square_b, _ = profiles.mean_errors(a, b)
+        floor = (square_a + square_b) / MOST_EVENTS + TINY  # one side may be exact
+        error_a, error_b = (np.sqrt(np.maximum(each, floor)) for each in (square_a, square_b))
+        return gaussian_evidence(self._field(self.used).pulls, error_a, error_b, width)
 
     def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
-        """See `Model`. `normalize` has no effect."""
+        """Set up the verdict on the bins `within`. `normalize` has no effect."""
         field = self._field(self.used & within)
         a, b = self.pair.a, self.pair.b
         if a.entries is not None and b.entries is not None:
             compared = within & self.pair.compared
-            field = means.with_vanished_bins(field, a.entries, b.entries, compared)
+            field = residuals.with_vanished_bins(field, a.entries, b.entries, compared)
             totals = [float(side.sum(where=compared)) for side in (a.entries, b.entries)]
-            return Prepared(field, min(1.0, 2 * 0.5 ** max(totals)) if min(totals) == 0 else 1.0)
+            # If one side is empty, every entry fell on the other, like a coin on one face.
+            all_on_one_side = min(1.0, 2 * 0.5 ** max(totals)) if min(totals) == 0 else 1.0
+            return Prepared(field, Independent(), all_on_one_side)
         lone = within & (self.pair.filled[0] != self.pair.filled[1])
         if not lone.any():
-            return Prepared(field)
+            return Prepared(field, Independent())
         # A fit can fail where there is little to fit, but not where the other side is precise.
         difference = b.values * self.scale - a.values
         variance = a.variances + b.variances * self.scale**2
         usual = np.median(np.add(*self._variances)[self.used]) / 2 if self.used.any() else np.inf
         variance = np.where(variance > 0, variance, usual)
-        lost = lone & (variance <= 4 * usual) & (difference**2 > _SURELY_FITTED**2 * variance)
-        pulls = means.measured_field(lost, difference[lost], variance[lost]).pulls
-        field = means.with_scores(field, lost, pulls, np.full(pulls.size, 100.0))
-        return Prepared(field, 1.0 if self.used.any() else 0.0)
+        precise = variance <= _PRECISE_WITHIN**2 * usual
+        lost = lone & precise & (difference**2 > _SURELY_FITTED**2 * variance)
+        pulls = residuals.measured_field(lost, difference[lost], variance[lost]).pulls
+        field = field.with_lone_bins(lost, pulls, np.full(pulls.size, _SURELY_FITTED**2))
+        return Prepared(field, Independent(), 1.0 if self.used.any() else 0.0)
 
-    def _means(self, where: Bools) -> tuple[means.Means, means.Means]:
+    def _means(self, where: Bools) -> tuple[residuals.Means, residuals.Means]:
         sides = self.pair.a, self.pair.b
         variances = self._variances if self.name == "measured" else [s.variances for s in sides]
         a, b = (
-            means.Means(
+            residuals.Means(
                 side.values[where] * factor,
                 variance[where],
                 np.empty(0) if side.entries is None else side.entries[where],
@@ -125,9 +134,9 @@ class MeanModel:
         )
         return a, b
 
-    def _field(self, where: Bools) -> means.ResidualField:
+    def _field(self, where: Bools) -> residuals.ResidualField:
         a, b = self._means(where)
         if self.name == "measured" or not where.any():
-            return means.measured_field(where, b.values - a.values, a.variances + b.variances)
-        build = means.profile_field if self.name == "profile" else means.efficiency_field
+            return residuals.measured_field(where, b.values - a.values, a.variances + b.variances)
+        build = profiles.profile_field if self.name == "profile" else residuals.efficiency_field
         return build(where, a, b, self.options.tolerance)

@@ -1,4 +1,4 @@
-"""The statistical model for each kind of content: what the core is given, and what is assumed."""
+"""What every model provides: the paper's evidences, a field for the verdict, and its notes."""
 
 from typing import NamedTuple, Protocol
 
@@ -7,15 +7,18 @@ import numpy as np
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools
 from histbayes.core.paper.evidences import Evidence
-from histbayes.core.verdict.field import Field, Layout
+from histbayes.core.verdict.fields.field import Field, Layout
+from histbayes.core.verdict.variance import Correlations
 from histbayes.histogram.binned import Pair
 
 
 class Prepared(NamedTuple):
-    """A field to search, and a bound on p from what the search does not look at."""
+    """What the verdict's search is run on."""
 
     field: Field
+    correlations: Correlations
     p_at_most: float = 1.0
+    """A bound on p, from what the search does not look at."""
 
 
 class Model(Protocol):
@@ -46,10 +49,10 @@ class Model(Protocol):
         """What the model assumes of this pair."""
 
     def evidence(self) -> Evidence:
-        """For the used bins."""
+        """The paper's evidences for the used bins."""
 
     def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
-        """For the verdict on the bins `within`."""
+        """Set up the verdict on the bins `within`."""
 
 
 def layouts_of(pair: Pair) -> list[Layout]:

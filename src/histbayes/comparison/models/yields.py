@@ -12,25 +12,29 @@ from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.paper.evidences import Evidence, yield_evidence
 from histbayes.core.paper.likelihoods import Yields
-from histbayes.core.verdict.yields import Sample, YieldField
+from histbayes.core.verdict.fields.yields import Sample, YieldField
+from histbayes.core.verdict.variance import EqualTotals, Independent
 from histbayes.core.weights import mean_weight, steady_weight, unseen_weight
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned, Pair
 
 _EXACT = 1e-12  # an exact side's mean weight, as a share of the other's
+_LARGEST_SCALE = 1e100  # its square must fit a double, with room for the contents
+_LEAST_EXPONENT = -600  # of the unit, so that dividing by it cannot overflow
+_UNIT_AREA = 1e-5  # how near to 1 the sum of a normalised histogram lies in single precision
 _SMALLEST = 1e-130  # of the largest number in the pair; squares of anything less would underflow
 
 
 @dataclass(frozen=True)
 class YieldModel:
-    """See `Model`."""
+    """The `Model` of two histograms of yields."""
 
     pair: Pair
     options: Options
 
     @property
     def name(self) -> str:
-        """See `Model`."""
+        """Which of the paper's three cases it is."""
         weighted = (self.pair.a.kind == "weighted") + (self.pair.b.kind == "weighted")
         return ("data-data", "data-mc", "mc-mc")[weighted]
 
@@ -46,13 +50,13 @@ class YieldModel:
 
     @cached_property
     def scale(self) -> float:
-        """See `Model`."""
+        """The factor applied to b."""
         if not self.normalized:
             return self.options.scale
         a, b = self._totals(self.used)
         if a == b:
             return 1.0
-        if min(a, b) <= 0 or not 1e-100 < a / b < 1e100:
+        if not _can_be_equalized(a, b):
             raise InputError(
                 f"normalize=True needs positive totals of a similar kind, but a sums to {a:g} and "
                 f"b to {b:g}: compare the yields instead, with scale=… if the exposures differ"
@@ -61,9 +65,10 @@ class YieldModel:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """See `Model`."""
+        """What is assumed of the weights and of the scale."""
         a, b = map(self._weight_note, (0, 1))
-        notes = [f"both: {a}"] if a == b != "" else [f"a: {a}"] * bool(a) + [f"b: {b}"] * bool(b)
+        by_side = {"both": a} if a == b else {"a": a, "b": b}
+        notes = [f"{side}: {note}" for side, note in by_side.items() if note]
         if self.normalized:
             notes.append(f"shapes only: b is scaled by {self.scale:.6g}, to the total of a")
         elif self.scale != 1:
@@ -71,7 +76,7 @@ class YieldModel:
         return tuple(notes)
 
     def evidence(self) -> Evidence:
-        """See `Model`. Densities are per unit of each side's own contents."""
+        """The paper's evidences. Densities are per unit of each side's own contents."""
         unit = self._unit
         weights = self._weights(
             lambda side: mean_weight(side.values, side.variances, side.entries, self.used),
@@ -90,11 +95,11 @@ class YieldModel:
         return Evidence(found.log_bayes_factor, found.log_distinct + log_units)
 
     def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
-        """See `Model`."""
+        """Set up the verdict on the bins `within`."""
         used, scale = self.used & within, self.scale
         if normalize:
             totals = self._totals(used)
-            normalize = min(totals) > 0 and 1e-100 < totals[0] / totals[1] < 1e100
+            normalize = _can_be_equalized(*totals)
             scale = totals[0] / totals[1] if normalize else scale
         weights = self._weights(lambda side: _steady_weight(side, used), scale)
         weights = [weights[1 - index if self._weight_unseen(index) else index] for index in (0, 1)]
@@ -104,10 +109,12 @@ class YieldModel:
                 self._sides, weights, (1 / self._unit, scale / self._unit), strict=True
             )
         )
-        field = YieldField.of(a, b, used, normalized=normalize, tolerance=self.options.tolerance)
+        field = YieldField.of(a, b, used, tolerance=self.options.tolerance)
+        correlations = EqualTotals(*field.whole()) if normalize else Independent()
         if self.options.normalize and not self.normalized:
-            return Prepared(field, p_at_most=0.0)  # a shape against none
-        return Prepared(field, math.exp(field.log_chance_of_no_overlap()))
+            return Prepared(field, correlations, p_at_most=0.0)  # a shape against none
+        no_overlap = field.log_chance_of_no_overlap(normalized=normalize)
+        return Prepared(field, correlations, math.exp(no_overlap))
 
     @property
     def _sides(self) -> tuple[Binned, Binned]:
@@ -123,7 +130,7 @@ class YieldModel:
             factor * math.sqrt(((side.values * side.values + side.variances) * self.used).max())
             for side, factor in zip(self._sides, (1.0, self.scale), strict=True)
         )
-        return math.ldexp(1.0, max(math.frexp(largest)[1], -600))
+        return math.ldexp(1.0, max(math.frexp(largest)[1], _LEAST_EXPONENT))
 
     def _weight_note(self, index: int) -> str:
         side = self._sides[index]
@@ -147,7 +154,7 @@ class YieldModel:
             return side.kind == "weighted"
         # An empty histogram cannot be scaled to unit area, so it stays as it was made.
         sums = other.values.sum(), other.values[other.inner].sum()
-        return side.takes_weights or any(abs(total - 1) < 1e-5 for total in sums)
+        return side.takes_weights or any(abs(total - 1) < _UNIT_AREA for total in sums)
 
     def _weights(self, own: Callable[[Binned], Floats], scale: float) -> list[Floats]:
         """Mean weights in the common unit, with those that a side cannot give filled in."""
@@ -161,6 +168,10 @@ class YieldModel:
                 exact = np.count_nonzero(self.pair.filled[index])
                 weights[index] = weights[1 - index] * (_EXACT if exact else 1)
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
+
+
+def _can_be_equalized(total_a: float, total_b: float) -> bool:
+    return min(total_a, total_b) > 0 and 1 / _LARGEST_SCALE < total_a / total_b < _LARGEST_SCALE
 
 
 def _steady_weight(side: Binned, used: Bools) -> Floats:

@@ -1,5 +1,10 @@
-"""The verdict: Bayes factors averaged over the ways histograms differ, then calibrated.
+"""The verdict: a Bayes factor averaged over the ways in which histograms differ, then calibrated.
 
-Each kind of content becomes a `Field` of additive sums (`yields`, `means`). `search` scores single
-bins, `windows`, smooth `modes` and `scatter` on it, and `calibration` turns the average into p.
+This is a score test against a mixture of alternatives. Read it in this order:
+
+1. `fields/` turns each kind of content into numbers that add up when bins merge.
+2. `scores` turns a sum of those into a standard normal score, and a score into a Bayes factor.
+3. `variance` says how much a sum can vary by chance. No other module knows of correlations.
+4. `ways/` has one module for each way to differ: single bins, windows, smooth modes and scatter.
+5. `search` averages their Bayes factors, and `calibration` turns the average into a p-value.
 """

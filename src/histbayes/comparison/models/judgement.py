@@ -1,0 +1,31 @@
+"""Run the verdict's search on a model."""
+
+from typing import NamedTuple
+
+from histbayes.comparison.models.model import Model, layouts_of
+from histbayes.core.arrays import Bools
+from histbayes.core.verdict.calibration import p_value
+from histbayes.core.verdict.fields.field import Field
+from histbayes.core.verdict.search import Search, search
+from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.ways.outcome import Lead, Way
+
+
+class Judgement(NamedTuple):
+    """The p-value, and what led to it."""
+
+    p_value: float
+    search: Search
+    field: Field
+    correlations: Correlations
+
+    def lead(self, way: Way) -> Lead | None:
+        """The first lead of that way, if it was tried."""
+        return next((each for each in self.search.leads if each.way == way), None)
+
+
+def judge(model: Model, within: Bools, *, normalize: bool) -> Judgement:
+    """The verdict on the bins `within`."""
+    field, correlations, p_at_most = model.prepare(within, normalize=normalize)
+    found = search(field, correlations, layouts_of(model.pair))
+    return Judgement(min(p_value(found), p_at_most), found, field, correlations)

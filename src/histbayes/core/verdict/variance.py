@@ -1,0 +1,106 @@
+"""The variance of a score: the one place that knows how bins are correlated.
+
+Every score but the scatter is a weighted sum of the residuals, t·(b − a). Correlations leave its
+mean at zero and change only its variance, which follows from linear error propagation. A field
+scores its cells as if bins were independent, and the search hands each score to a `Correlations`.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from histbayes.core.arrays import Floats, clip
+from histbayes.core.verdict.fields.field import Moments, Noise, Scored
+from histbayes.core.verdict.scores import LARGEST_SCORE, TINY, tamed_score
+
+_ROUNDING = 1e-12  # of the whole variance: what is left of a template that should be nothing
+
+# A window with more than this share of the events only mirrors its remainder, which has too few
+# events to be normal. Below it, at least a tenth of the variance is left.
+_MOST_OF_THE_WHOLE, _LEAST_LEFT = 2 / 3, 0.1
+_LARGEST_SHARE = 1e6  # negative bins can make a part far larger than the whole
+
+
+class Squares(NamedTuple):
+    """The terms of χ²: each bin's squared pull, less what is expected of it."""
+
+    excess: Floats
+    freedom_left: float = 1.0
+    """The share of the degrees of freedom that nothing was fitted with."""
+
+
+class Correlations(Protocol):
+    """What ties the residuals of different bins together."""
+
+    @property
+    def normalized(self) -> bool:
+        """Whether the totals were made equal, and so say nothing."""
+
+    def of_cells(self, scored: Scored) -> Scored:
+        """Correct the scores of single bins, of windows, or of the whole."""
+
+    def of_templates(self, templates: Floats, moments: Moments) -> Floats:
+        """Score weighted sums of cells. Each row of `templates` is blind to the overall level."""
+
+    def of_squares(self, noise: Noise) -> Squares:
+        """The terms of the test of scatter."""
+
+
+@dataclass(frozen=True)
+class Independent:
+    """Bins that fluctuate each on its own."""
+
+    normalized = False
+
+    def of_cells(self, scored: Scored) -> Scored:
+        """There is nothing to correct."""
+        return scored
+
+    def of_templates(self, templates: Floats, moments: Moments) -> Floats:
+        """The nth cumulant of a weighted sum adds up with the nth powers of the weights."""
+        squared = templates * templates
+        return tamed_score(
+            templates @ moments.residual,
+            squared @ moments.variance + _ROUNDING * moments.variance.sum(),
+            (squared * templates) @ moments.third,
+            (squared * squared) @ moments.fourth,
+        )
+
+    def of_squares(self, noise: Noise) -> Squares:
+        """Each term has mean 0, and variance 2 in a full bin."""
+        return Squares(_excess(noise.residual, noise.expected_square, noise.variance))
+
+
+@dataclass(frozen=True)
+class EqualTotals(Independent):
+    """Independent bins, of which b's were scaled to the total of a."""
+
+    total: float
+    total_variance: float
+    """The variance that the difference of the totals would have had, without the scaling."""
+
+    normalized = True
+
+    def of_cells(self, scored: Scored) -> Scored:
+        """A cell that holds the share p of the total has lost p times the total's residual."""
+        share = clip(scored.response / self.total, -_LARGEST_SHARE, _LARGEST_SHARE)
+        left = 1 - 2 * share + share * share * self.total_variance / scored.variance
+        return scored._replace(
+            score=scored.score / np.sqrt(np.maximum(left, _LEAST_LEFT)),
+            capacity=np.where(share > _MOST_OF_THE_WHOLE, 0.0, scored.capacity),
+        )
+
+    def of_squares(self, noise: Noise) -> Squares:
+        """The scale is fitted again by least squares, which takes exactly one degree of freedom."""
+        weights = noise.response / noise.variance
+        information = max(float(weights @ noise.response), TINY)
+        residual = noise.residual - noise.response * (weights @ noise.residual / information)
+        leverage = weights * noise.response / information
+        excess = _excess(residual, noise.expected_square, noise.variance) + leverage
+        return Squares(excess, freedom_left=1 - 1 / excess.size)
+
+
+def _excess(residual: Floats, expected_square: Floats, variance: Floats) -> Floats:
+    pull = np.minimum(np.abs(residual) / np.sqrt(variance), LARGEST_SCORE)
+    return np.asarray(pull * pull - expected_square / variance)

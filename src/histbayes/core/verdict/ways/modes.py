@@ -1,0 +1,191 @@
+"""The shapes differ smoothly: Neyman's smooth test.
+
+The residuals are projected on each axis and weighted with a *template*: a polynomial that is
+orthogonal to the lower ones, or a wave. A straight line finds a shift and a parabola a change of
+width. The product of two axes' lines finds a change of their correlation.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache, reduce
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from histbayes.core.arrays import Bools, Floats, clip
+from histbayes.core.verdict.fields.field import Field, Moments
+from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
+from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.ways.grid import Grid
+from histbayes.core.verdict.ways.outcome import Lead, Mode, Outcome, Shape
+
+# The variance of a broad score under the alternative. There are few of them, so about 3σ is found.
+BROAD_SPREAD = 10.0
+
+_CELLS = 64  # per axis; smooth modes need no more, and merged cells know their weights better
+_CELLS_IN_PAIRS = 8  # per axis, which makes 64 again
+_LEAST_CELLS = 3  # two cells have no shape that single bins do not show
+_LEVERAGE = 3.5  # σ; cells further out pull no harder, so that strays cannot take over
+_ROUNDING = 1e-12  # the variance of a template that should be nothing, as a cubic on three cells
+
+_SHORTEST_WAVE = 6  # cells; windows find anything shorter
+_PHASES = 4  # within half a cycle, so that any phase is matched to 92% or better
+_WAVE_FROM = 2.5  # cycles; fewer look like a change of shape, and are called that
+# When a mode is named, those of no familiar meaning count for this share of their strength, so
+# that a shift or a width is named if it explains nearly as much.
+_UNFAMILIAR = 0.8
+
+# The prior weights of an axis's modes add up to 1. They are a judgement: most real changes move or
+# widen a distribution.
+_POLYNOMIALS: tuple[tuple[Shape, float], ...] = (
+    ("trend", 0.42),  # the line
+    ("trend", 0.20),  # the parabola
+    ("trend", 0.04),  # their sum
+    ("trend", 0.04),  # their difference
+    ("shape", 0.04),  # the cubic
+)
+_WAVES = 0.26
+_CORRELATION = 0.3  # for each pair of axes, beside the 1 of each axis
+
+
+class _Projection(NamedTuple):
+    """The filled cells of one axis, or of two."""
+
+    axes: tuple[int, ...]
+    moments: Moments
+    share: Floats
+    """How a change of the overall level is shared among the cells."""
+    positions: list[Floats]
+    """Along each of the axes, in standard deviations from the mean."""
+    filled: Bools
+    length: float
+    """The length of the first axis, in bins."""
+
+
+class _Bank(NamedTuple):
+    """The modes of one projection."""
+
+    weight: float
+    log_sum: float
+    """ln of the sum of their Bayes factors, each times its prior."""
+    lead: Lead
+
+
+class _Templates(NamedTuple):
+    """What is the same for every axis of so many cells. The polynomials come first."""
+
+    waves: Floats
+    cycles: Floats
+    shapes: list[Shape]
+    priors: Floats
+    familiarity: Floats
+
+
+def scan(field: Field, correlations: Correlations, grid: Grid) -> Outcome | None:
+    """Score every mode. There is no outcome if no axis has an order and enough cells."""
+    banks = [
+        (_along_one_axis if len(projection.axes) == 1 else _between_axes)(projection, correlations)
+        for projection in _projections(field, grid)
+    ]
+    if not banks:
+        return None
+    weight = sum(bank.weight for bank in banks)
+    lead = max((bank.lead for bank in banks), key=lambda each: each.strength)
+    log_sum = reduce(np.logaddexp, (bank.log_sum for bank in banks))
+    return Outcome(log_sum - math.log(weight), lead._replace(prior=lead.prior / weight))
+
+
+def _along_one_axis(projection: _Projection, correlations: Correlations) -> _Bank:
+    fixed = _templates(projection.filled.size)
+    polynomials = _polynomials(projection.positions[0], projection.share)
+    templates = np.concatenate([polynomials, fixed.waves.compress(projection.filled, axis=1)])
+    scores = _scores(templates, projection, correlations)
+
+    top = int(np.argmax(fixed.familiarity * scores * scores / 2 + np.log(fixed.priors)))
+    period = projection.length / fixed.cycles[top] if fixed.shapes[top] == "wave" else 0.0
+    line, parabola, *_ = scores.tolist()
+    mode = Mode(fixed.shapes[top], projection.axes, period, shift=line, width=parabola)
+    log_sum = log_weighted_sum(log_bayes_factor(scores, BROAD_SPREAD), fixed.priors)
+    return _Bank(1.0, log_sum, Lead("mode", float(scores[top]), fixed.priors[top], mode=mode))
+
+
+def _between_axes(projection: _Projection, correlations: Correlations) -> _Bank:
+    x, y = projection.positions
+    scores = _scores(np.array([x * y]), projection, correlations)
+    log_sum = log_bayes_factor(scores, BROAD_SPREAD).item() + math.log(_CORRELATION)
+    mode = Mode("correlation", projection.axes)
+    return _Bank(_CORRELATION, log_sum, Lead("mode", scores.item(), _CORRELATION, mode=mode))
+
+
+def _scores(templates: Floats, projection: _Projection, correlations: Correlations) -> Floats:
+    # They are centred, so that a change of the overall level is not mistaken for one of shape.
+    centred = templates - (templates @ projection.share)[:, None]
+    return correlations.of_templates(centred, projection.moments)
+
+
+def _projections(field: Field, grid: Grid) -> Iterator[_Projection]:
+    long = [axis for axis, layout in enumerate(grid.layouts) if layout.run_length >= _LEAST_CELLS]
+    for axes in [*combinations(long, 1), *combinations(long, 2)]:
+        sums, centres = _projected(grid, axes)
+        filled = field.filled(sums)
+        if np.count_nonzero(filled) < _LEAST_CELLS:
+            continue
+        moments = field.moments(sums[:, filled])
+        share = moments.response / moments.response.sum()
+        first = centres[0]
+        length = (first[-1] - first[0]) * first.size / (first.size - 1)
+        if len(axes) == 2:
+            centres = [each.ravel() for each in np.meshgrid(*centres, indexing="ij")]
+        positions = [_standardized(each[filled], share) for each in centres]
+        yield _Projection(axes, moments, share, positions, filled, length)
+
+
+def _projected(grid: Grid, axes: tuple[int, ...]) -> tuple[Floats, list[Floats]]:
+    """Sum over the other axes and merge into few cells. Also give their centres on each axis."""
+    others = tuple(axis + 1 for axis in range(len(grid.layouts)) if axis not in axes)
+    sums = grid.sums.sum(axis=others) if others else grid.sums
+    sums = sums[:, *(grid.layouts[axis].inner for axis in axes)]
+    most = _CELLS if len(axes) == 1 else _CELLS_IN_PAIRS
+    centres = []
+    for position, axis in enumerate(axes, start=1):
+        places = grid.places[axis][grid.layouts[axis].inner].astype(np.float64)
+        if places.size > most:
+            cuts = np.arange(most + 1) * places.size // most
+            starts, lasts = cuts[:-1], cuts[1:] - 1
+            sums = np.add.reduceat(sums, starts, axis=position)
+            places = (places[starts] + places[lasts]) / 2
+        centres.append(places)
+    return sums.reshape(len(sums), -1), centres
+
+
+def _standardized(values: Floats, share: Floats) -> Floats:
+    centred = values - share.dot(values)
+    spread = math.sqrt(share.dot(centred * centred) + _ROUNDING)
+    return clip(centred / spread, -_LEVERAGE, _LEVERAGE)
+
+
+def _polynomials(line: Floats, share: Floats) -> Floats:
+    """The templates of `_POLYNOMIALS`, by Gram-Schmidt."""
+    square = line * line
+    parabola = _standardized(square - line * share.dot(square * line), share)
+    cubic = line * parabola
+    cubic = cubic - line * share.dot(cubic * line) - parabola * share.dot(cubic * parabola)
+    return np.array([line, parabola, line + parabola, line - parabola, _standardized(cubic, share)])
+
+
+@cache
+def _templates(cells: int) -> _Templates:
+    half_cycles = np.arange(2, max(2 * cells // _SHORTEST_WAVE, 2) + 1)
+    cycles = np.repeat(half_cycles / 2, _PHASES)
+    phases = np.tile(np.arange(_PHASES) * np.pi / _PHASES, half_cycles.size)
+    centres = (np.arange(cells) + 0.5) / cells
+    waves = np.cos(2 * np.pi * np.outer(cycles, centres) + phases[:, None])
+
+    shapes = [shape for shape, _ in _POLYNOMIALS]
+    shapes += ["wave" if each >= _WAVE_FROM else "shape" for each in cycles]
+    slowness = 1 / (cycles + 1)  # slow waves are the likelier
+    priors = np.append([prior for _, prior in _POLYNOMIALS], _WAVES * slowness / slowness.sum())
+    familiarity = np.array([1.0 if shape == "trend" else _UNFAMILIAR for shape in shapes])
+    cycles = np.append(np.zeros(len(_POLYNOMIALS)), cycles)
+    return _Templates(waves, cycles, shapes, priors, familiarity)

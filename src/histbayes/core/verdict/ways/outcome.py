@@ -1,0 +1,46 @@
+"""What each way to differ reports to the search."""
+
+import math
+from typing import Literal, NamedTuple, TypeAlias
+
+from histbayes.core.arrays import Box
+
+Way: TypeAlias = Literal["local", "mode", "scatter", "total"]
+Shape: TypeAlias = Literal["trend", "shape", "wave", "correlation"]
+
+
+class Mode(NamedTuple):
+    """A smooth difference along one axis, or between two."""
+
+    shape: Shape
+    axes: tuple[int, ...]
+    period: float = 0.0
+    """The length of a wave, in bins."""
+    shift: float = 0.0
+    """The score of the straight line, positive if b lies further up the axis."""
+    width: float = 0.0
+    """The score of the parabola, positive if b is wider."""
+
+
+class Lead(NamedTuple):
+    """The strongest candidate of one way to differ, from which a finding starts."""
+
+    way: Way
+    score: float
+    prior: float
+    """The weight that this one candidate had before the data were seen."""
+    box: Box = ()
+    mode: Mode | None = None
+
+    @property
+    def strength(self) -> float:
+        """Ranks explanations by how much they explain, less a penalty for having been picked."""
+        return self.score**2 / 2 + math.log(self.prior)
+
+
+class Outcome(NamedTuple):
+    """One way to differ, averaged over its candidates."""
+
+    log_bayes_factor: float
+    lead: Lead
+    """Its prior is a share of this way's own weight."""

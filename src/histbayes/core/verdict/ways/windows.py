@@ -1,0 +1,103 @@
+"""A run of neighbouring bins differs, or a box of them: a multiscale scan statistic.
+
+It is the average likelihood ratio of Chan and Walther, not the maximum. Each size of window has the
+same prior weight, which its windows share.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from histbayes.core.arrays import BLOCK, Box, Floats, blocks
+from histbayes.core.verdict.fields.field import Field, Layout
+from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
+from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.ways.grid import Grid
+from histbayes.core.verdict.ways.outcome import Lead, Outcome
+from histbayes.core.verdict.ways.pyramid import Size, window_sums
+from histbayes.core.verdict.ways.single_bins import LOCAL_SPREAD
+
+_WINDOWS_PER_BIN = 4  # in one dimension, all sizes together
+_MATRIX_UP_TO = 128  # bins; so few are summed faster by one matrix product than by the pyramid
+
+
+class _Batch(NamedTuple):
+    """Windows of several sizes, scored together because a call costs more than its arithmetic."""
+
+    sums: Floats
+    priors: Floats
+    sizes: list[Size]
+    starts: list[int]
+    """The column of each size's first window."""
+
+    def box(self, column: int) -> Box:
+        """The bins of the window in that column."""
+        which = int(np.searchsorted(self.starts, column, side="right")) - 1
+        return self.sizes[which].box(column - self.starts[which])
+
+
+def scan(field: Field, correlations: Correlations, grid: Grid, bins: int) -> Outcome | None:
+    """Score every window. There is no outcome if none lies between single bins and the whole."""
+    log_sum, total_weight = -math.inf, 0.0
+    best_score, best_box = 0.0, None
+    for batch in _batches(grid):
+        for block in blocks(batch.priors.size):
+            sums, columns = batch.sums[:, block], np.arange(*block.indices(batch.priors.size))
+            if not (filled := field.filled(sums)).all():
+                sums, columns = sums[:, filled], columns[filled]
+            scored = correlations.of_cells(field.scores(sums))
+            telling = scored.capacity > 0
+            if not telling.any():
+                continue
+            scores, columns = scored.score[telling], columns[telling]
+            weights = batch.priors[columns] * scored.capacity[telling]
+            log_part = log_weighted_sum(log_bayes_factor(scores, LOCAL_SPREAD), weights)
+            log_sum, total_weight = np.logaddexp(log_sum, log_part), total_weight + weights.sum()
+            top = np.abs(scores).argmax()
+            if best_box is None or abs(scores[top]) > abs(best_score):
+                best_score, best_box = float(scores[top]), batch.box(int(columns[top]))
+    if best_box is None:
+        return None
+    lead = Lead("local", best_score, 1 / (_WINDOWS_PER_BIN * bins), grid.in_histogram(best_box))
+    return Outcome(log_sum - math.log(total_weight), lead)
+
+
+def _batches(grid: Grid) -> Iterable[_Batch]:
+    if len(grid.layouts) > 1 or grid.places[0].size > _MATRIX_UP_TO:
+        return _batched(window_sums(grid.sums, grid.layouts))
+    inner, ordered = grid.layouts[0].inner, grid.layouts[0].ordered
+    memberships = _memberships(grid.places[0].size, inner.start, inner.stop, ordered)
+    return [each._replace(sums=grid.sums @ each.sums) for each in memberships]
+
+
+@lru_cache(maxsize=256)
+def _memberships(bins: int, first: int, end: int, ordered: bool) -> list[_Batch]:
+    """The window sums of the unit matrix, which say what bins each window holds."""
+    return list(_batched(window_sums(np.eye(bins), [Layout(slice(first, end), ordered)])))
+
+
+def _batched(by_size: Iterable[tuple[Size, Floats]]) -> Iterator[_Batch]:
+    waiting: dict[Size, Floats] = {}
+    columns = 0
+    for size, sums in by_size:
+        if waiting and columns + sums.shape[1] > BLOCK:
+            yield _joined(waiting)
+            waiting, columns = {}, 0
+        waiting[size] = sums
+        columns += sums.shape[1]
+    if waiting:
+        yield _joined(waiting)
+
+
+def _joined(by_size: dict[Size, Floats]) -> _Batch:
+    parts = list(by_size.values())
+    counts = np.array([each.shape[1] for each in parts])
+    return _Batch(
+        np.concatenate(parts, axis=1) if len(parts) > 1 else parts[0],
+        np.repeat(1 / counts, counts),
+        list(by_size),
+        (np.cumsum(counts) - counts).tolist(),
+    )
