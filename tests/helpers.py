@@ -23,6 +23,11 @@ def stored(name):
     return f"{FIXTURES / 'objects.root'}:{name}"
 
 
+def kinds(name):
+    """A histogram, also by the real ROOT, whose kind of content must be worked out."""
+    return f"{FIXTURES / 'kinds.root'}:{name}"
+
+
 def dimuon(name):
     return f"{FIXTURES / 'dimuon.root'}:{name}"
 
@@ -52,6 +57,10 @@ def write_root(path, objects):
 
 def has_note(result, text):
     return any(text in note for note in result.notes)
+
+
+def has_warning(result, text):
+    return any(text in each and each in result.notes for each in result.warnings)
 
 
 def command(*arguments):

@@ -7,7 +7,7 @@ Importing this package gives the histograms of hist, boost-histogram, uproot and
 from histbayes import accessor as _accessor
 from histbayes import testing
 from histbayes._version import __version__
-from histbayes.adapters.constructors import counts, measured, weighted
+from histbayes.adapters.constructors import counts, cumulative, efficiency, measured, weighted
 from histbayes.adapters.events import from_events
 from histbayes.comparison.compare import compare
 from histbayes.comparison.findings.finding import Finding
@@ -30,6 +30,8 @@ __all__ = [
     "compare",
     "compare_files",
     "counts",
+    "cumulative",
+    "efficiency",
     "from_events",
     "load_report",
     "measured",

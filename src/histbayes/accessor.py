@@ -4,7 +4,7 @@ import importlib.util
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import MethodType, ModuleType
 from typing import Any
 
 import boost_histogram
@@ -19,24 +19,32 @@ _PYROOT_CLASSES = ["TH1", "TEfficiency", "THStack"]
 
 def attach() -> None:
     """A `compare` that a class already has stays."""
-    # uproot makes THStack's class from each file's streamers, mixing in what it finds here.
-    if uproot.behavior_of("THStack") is None:
-        uproot.behavior.THStack = type("THStack", (), {})
-    already_made = [cls for name, cls in vars(uproot.dynamic).items() if "_THStack_v" in name]
     for cls in (
         boost_histogram.Histogram,
         hist.Stack,
         uproot.behaviors.TH1.Histogram,
         uproot.behavior_of("TEfficiency"),
-        uproot.behavior_of("THStack"),
-        *already_made,
         Binned,
     ):
         _give_compare(cls)
+    if not hasattr(uproot.Model, "compare"):
+        uproot.Model.compare = _OnStacksOnly()
     if "ROOT" in sys.modules:
         _attach_to_pyroot()
     else:
         sys.meta_path.insert(0, _AfterPyRoot())
+
+
+class _OnStacksOnly:
+    """`compare` for uproot's THStack, whose class is made anew from each file.
+
+    A base class of ours would go into that class's pickles, so this sits on uproot's own.
+    """
+
+    def __get__(self, model: Any, owner: type) -> Any:
+        if "_THStack_v" not in owner.__name__:
+            raise AttributeError(f"{owner.__name__!r} object has no attribute 'compare'")
+        return compare if model is None else MethodType(compare, model)
 
 
 def _give_compare(cls: Any) -> None:

@@ -3,7 +3,7 @@
 import hist
 import numpy as np
 import pytest
-from helpers import filled, has_note, read, stored
+from helpers import filled, has_note, has_warning, read, stored
 
 from histbayes import InputError, compare, measured, weighted
 
@@ -82,13 +82,18 @@ def test_efficiencies():
     assert (binned.values[1], binned.entries[1]) == pytest.approx((4 / 6, 36 / 8.5))
 
 
-def test_fitted_values_are_recognised_and_never_rescaled():
+def test_an_option_beats_the_guess_of_fitted_values_but_not_in_silence():
     a, b = stored("fitted"), stored("fitted_doubled")
+    result = compare(a, b)
+    assert (result.model, result.verdict) == ("measured", "different")
+    assert has_note(result, "compared as measured values")
     for options in ({"normalize": True}, {"scale": 0.5}):
         result = compare(a, b, **options)
-        assert (result.model, result.verdict, result.scale) == ("measured", "different", 1)
-        assert has_note(result, "compared as measured values")
-        assert has_note(result, "is not applied")
+        assert (result.verdict, result.scale) == ("consistent", 0.5)
+        assert has_warning(result, "weighted(h) or measured(h)")
+    stated = compare(measured(a), measured(b), normalize=True)
+    assert (stated.verdict, stated.scale, stated.warnings) == ("different", 1, ())
+    assert has_note(stated, "is not applied")
     assert compare(weighted(a), weighted(b), normalize=True).consistent
     assert compare(measured(a), measured(b), scale=0.5).consistent
 

@@ -1,10 +1,16 @@
 import http.server
+import json
 import pickle
 import shutil
 import threading
+import traceback
 import tracemalloc
+from urllib.parse import unquote
 
+import hist
 import pytest
+import uhi.io.json
+import uproot
 from helpers import FIXTURES, has_note, read, stored, write_root
 
 from histbayes import InputError, compare
@@ -84,34 +90,98 @@ def test_splitting_names_that_are_not_here():
     assert split("https://host:8080/x.root") == ("https://host:8080/x.root", "")
 
 
-def test_a_url():
-    class Ranges(http.server.BaseHTTPRequestHandler):
-        def do_HEAD(self):
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(CONTENT)))
-            self.end_headers()
+SINGLE = hist.new.Reg(3, 0, 3).Weight().fill([0.5, 2.5, 2.5], weight=2)
+TOKEN = "authz=Bearer:s3cret:12"
 
-        def do_GET(self):
-            first, last = map(
-                int, self.headers.get("Range", f"bytes=0-{len(CONTENT)}")[6:].split("-")
-            )
-            part = CONTENT[first : last + 1]
-            self.send_response(206)
-            self.send_header("Content-Length", str(len(part)))
-            self.end_headers()
-            self.wfile.write(part)
 
-        def log_message(self, *ignored):
-            pass
+class Guarded(http.server.BaseHTTPRequestHandler):
+    """Serves byte ranges, and below /private/ only with the whole token."""
 
-    with http.server.HTTPServer(("127.0.0.1", 0), Ranges) as server:
+    def do_HEAD(self):
+        self.do_GET(body=False)
+
+    def do_GET(self, body=True):
+        path, _, query = unquote(self.path).partition("?")
+        files = {
+            "objects.root": CONTENT,
+            "h.json": json.dumps({"h": SINGLE}, default=uhi.io.json.default).encode(),
+        }
+        content = files.get(path.rpartition("/")[2])
+        if content is None or (path.startswith("/private/") and query != TOKEN):
+            self.send_error(403)
+            return
+        wanted = self.headers.get("Range")
+        first, last = map(int, wanted[6:].split("-")) if wanted else (0, len(content))
+        part = content[first : last + 1]
+        self.send_response(206 if wanted else 200)
+        self.send_header("Content-Length", str(len(part)))
+        self.end_headers()
+        self.wfile.write(part if body else b"")
+
+    def log_message(self, *ignored):
+        pass
+
+
+@pytest.fixture(scope="module")
+def host():
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Guarded) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            binned = read(f"http://127.0.0.1:{server.server_port}/objects.root:folder/top")
-        finally:
-            server.shutdown()
-    assert binned.values.sum() == 150
+        yield f"127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_urls(host):
+    assert read(f"http://{host}/objects.root:folder/top").values.sum() == 150
     assert read(f"file://{FIXTURES}/objects.root:folder/top").values.sum() == 150
+    for url in (f"http://{host}/h.json:h", f"http://{host}/private/h.json?{TOKEN}"):
+        assert compare(url, SINGLE).verdict == "identical"
+
+
+def test_a_query_may_hold_colons(host):
+    url = f"http://{host}/private/objects.root?{TOKEN}"
+    assert split(url) == (url, "")
+    assert split(f"{url}:folder/top") == (url, "folder/top")
+    result = compare(f"{url}:folder/top", stored("list/top"))
+    assert result.verdict == "identical"
+    assert "s3cret" not in repr(result) + json.dumps(result.to_dict())
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "http://{}/private/objects.root?" + TOKEN,
+        "http://{}/private/objects.root?" + TOKEN + ":misspelt",
+        "http://{}/private/objects.root?authz=old:s3cret:folder/top",
+        "http://{}/private/h.json?authz=s3cret",
+        "http://me:s3cret@{}/absent.root:h",
+    ],
+)
+def test_no_error_repeats_a_secret(host, url):
+    location = url.format(host)
+    with pytest.raises(InputError, match=host) as caught:
+        read(location)
+    assert "s3cret" not in "".join(traceback.format_exception(caught.value))
+
+
+def test_a_slash_in_place_of_the_colon():
+    with pytest.raises(InputError, match=r"follows a colon: '.*objects.root:folder/top'"):
+        read(f"{FIXTURES}/objects.root/folder/top")
+
+
+def test_a_stack_pickles_without_us():
+    with uproot.open(FIXTURES / "objects.root") as file:
+        stack, other = file["stack"], file["list"]
+    pickled = pickle.dumps(stack)
+    assert b"histbayes" not in pickled
+    assert pickle.loads(pickled).compare(stack).verdict == "identical"
+    assert not hasattr(other, "compare")
+
+
+def test_the_limit_is_for_one_histogram():
+    assert compare(stored("list/top"), [40, 50, 60], max_bins=3).verdict == "identical"
+    assert compare(stored("all_pass"), stored("all_pass"), max_bins=5).verdict == "identical"
+    with pytest.raises(InputError, match="3 bins, over the limit of 2"):
+        compare(stored("list/top"), [40, 50], max_bins=2)
 
 
 def test_an_unclosed_file_is_recovered():

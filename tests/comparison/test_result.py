@@ -2,6 +2,7 @@ import dataclasses
 import json
 import pickle
 
+import hist
 import numpy as np
 import pytest
 from helpers import dimuon, filled, has_note, simulation
@@ -108,3 +109,22 @@ def test_notebook_view_escapes_names():
     assert html.index("different") < html.index("<li>") < html.index("p(S|m,n)")
     assert "&lt;b&gt;x" in html
     assert "<b>x" not in html
+
+
+def test_the_truth_of_a_failing_result_warns():
+    assert compare([100, 200], [105, 190])
+    with pytest.warns(UserWarning, match=r"result\.consistent") as caught:
+        assert compare([100, 200], [100, 20])
+    assert caught[0].filename == __file__
+
+
+def test_range_and_rebin():
+    a, b = filled([100, 200, 300, 400, 50, 900]), filled([110, 190, 290, 420, 55, 90])
+    assert not compare(a, b).consistent
+    expected = compare([300, 700], [300, 710]).p_value
+    assert compare(a, b, range=(0, 4), rebin=2).p_value == expected
+    shifted = filled(a.values(), axes=[hist.axis.Regular(6, 10, 16)])
+    assert compare(shifted, b.values(), range=(10, 14), rebin=2).p_value == expected
+    for wrong in ({"range": (4, 0)}, {"range": 4}, {"rebin": 0}, {"rebin": 1.5}):
+        with pytest.raises(InputError, match="must be"):
+            compare(a, b, **wrong)

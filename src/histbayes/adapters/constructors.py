@@ -6,16 +6,46 @@ from typing import Any
 import numpy as np
 
 from histbayes.adapters.arrays import numbers
-from histbayes.adapters.dispatch import read_parts
+from histbayes.adapters.dispatch import read_parts, summed
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.bin_names import first_bin_text
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import checked, is_whole, unknown_errors, with_note
+from histbayes.histogram.cumulative import differences
+from histbayes.histogram.kinds.efficiencies import (
+    as_efficiency,
+    could_be_efficiency,
+    stored_efficiency,
+)
+from histbayes.histogram.kinds.recognition import (
+    as_weights,
+    shows_filling,
+    with_honest_errors,
+    with_lost_variances,
+)
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.histogram.reshaping import with_flow_bins, without_density
 from histbayes.histogram.stacking import stacked
+
+KINDS = ("counts", "weighted", "measured", "efficiency", "cumulative")
+"""What `kind` can be, as a flag or in a settings file."""
+_ROUNDED_UP = 1 + 1e-6  # by single precision
+
+
+def of_kind(
+    parts: list[Binned], kind: str | None, *, density: bool = False, max_bins: int = MAX_BINS
+) -> Binned:
+    """The sum of stored histograms, as the `kind` of that name; None has it detected."""
+    if density or kind == "weighted":
+        return weighted(parts, density=density, max_bins=max_bins)
+    if kind is None:
+        return summed(parts)
+    if kind == "efficiency":
+        return stacked([_efficiency(part) for part in parts])
+    constructor = {"counts": counts, "measured": measured, "cumulative": cumulative}[kind]
+    return constructor(parts, max_bins=max_bins)
 
 
 def counts(h: Any, *, max_bins: int = MAX_BINS) -> Binned:
@@ -51,7 +81,7 @@ def weighted(
     max_bins
         As for `compare`.
     """
-    parts = read_parts(h, max_bins)
+    parts = _with_stored_weights(h, max_bins)
     if variances is not None or entries is not None:
         parts = [_alone(parts, "variances and entries describe")]
     return stacked([_weighted(part, variances, entries, density, max_bins) for part in parts])
@@ -61,24 +91,109 @@ def measured(h: Any, *, errors: Any = None, max_bins: int = MAX_BINS) -> Binned:
     """Take `h` as values with Gaussian errors, such as fitted means or cross sections.
 
     `errors` replaces any stored errors: an array, a histogram, or one number for all bins.
-    A bin with value and error 0 has no measurement.
+    A bin with value and error 0 has no measurement. Several histograms give their weighted mean,
+    unless they were plainly filled with events, which add.
     """
-    parts = read_parts(h, max_bins)
-    if errors is not None:
+    parts = _with_stored_weights(h, max_bins)
+    if errors is None:
+        parts = [with_honest_errors(part) for part in parts]
+    else:
         part = _alone(parts, "errors describe")
         part, given = _per_bin(part, errors, "errors", max_bins)
         parts = [replace(part, kind="measured", variances=given**2)]
     for part in parts:
         if part.kind == "unknown" or (part.kind == "counts" and part.axes[0].indexed):
             raise InputError(f"{part.called} has no errors: give them with measured(h, errors=…)")
+    if len(parts) > 1 and all(map(shows_filling, parts)):
+        parts = [summed(parts)]
     return stacked([checked(_as(part, "measured")) for part in parts])
+
+
+def efficiency(passed: Any, total: Any, *, max_bins: int = MAX_BINS) -> Binned:
+    """The share of `total` that `passed`, with binomial errors, as in a TEfficiency.
+
+    Both are counts or sums of weights, in any form that `compare` takes, and the events of
+    `passed` are among those of `total`. A bin in which `total` is empty has no measurement.
+    """
+    sides = _yields(passed, max_bins), _yields(total, max_bins)
+    kept, whole, shared_flow, notes = on_common_axes(*sides)
+    kept, whole = with_flow_bins(kept, shared_flow), with_flow_bins(whole, shared_flow)
+    # Negative weights can make Σw of a part exceed that of the whole, but nothing can Σw².
+    beyond = (kept.values > whole.values * _ROUNDED_UP) & (
+        (kept.variances > whole.variances * _ROUNDED_UP) | (whole.variances == 0)
+    )
+    if beyond.any():
+        raise InputError(
+            f"more events passed than there are in total in {first_bin_text(whole.axes, beyond)}: "
+            "give efficiency(passed, total) in that order, filled from the same events"
+        )
+    if not whole.variances.any() and whole.values.any():
+        raise InputError("total has no errors: give it as counts, or with its variances")
+    result = stored_efficiency(
+        whole.axes,
+        kept.values,
+        whole.values,
+        (kept.variances, whole.variances),
+        name=kept.name,
+        origin=kept.origin,
+        notes=tuple(dict.fromkeys((*kept.notes, *whole.notes, *notes))),
+        stated=True,
+    )
+    return checked(result)
+
+
+def cumulative(h: Any, *, max_bins: int = MAX_BINS) -> Binned:
+    """Take `h` as a cutflow, or a rate against a threshold: each bin holds its neighbour's events.
+
+    It is tested by the differences of neighbouring bins, which are independent, and drawn as it
+    is. It may fall or rise. Flow bins are left out.
+    """
+    binned = _yields(h, max_bins)
+    return binned if binned.cumulative else differences(binned)
+
+
+def _yields(h: Any, max_bins: int) -> Binned:
+    """Counts or sums of weights, with no guess that they might be anything else."""
+    parts = [with_lost_variances(part) for part in read_parts(h, max_bins)]
+    for part in parts:
+        if part.kind == "unknown":
+            raise unknown_errors(part)
+        if not part.is_yield:
+            raise InputError(
+                f"{part.called} holds {part.kind} values: give counts or sums of weights"
+            )
+    return stacked([part if part.stated else checked(part) for part in parts])
+
+
+def _efficiency(part: Binned) -> Binned:
+    """One stored as such, or as a quotient whose errors tell its denominators."""
+    if part.kind != "efficiency":
+        if part.kind == "profile" and could_be_efficiency(replace(part, variances=part.values)):
+            return replace(part, kind="efficiency", stated=True)  # of ones and zeros
+        if not could_be_efficiency(part):
+            raise InputError(
+                f"{part.called} is no efficiency, whose values lie from 0 to 1 and have errors: "
+                'store a TEfficiency or Divide(passed, total, 1, 1, "B"), or use '
+                "efficiency(passed, total)"
+            )
+        note = "the denominators are worked out from the errors, and estimated where it is 0 or 1"
+        part = with_note(as_efficiency(part), note)
+    return replace(checked(part), stated=True)
+
+
+def _with_stored_weights(h: Any, max_bins: int) -> list[Binned]:
+    """The parts, with the variances that ROOT's running sums imply if there is no Sumw2."""
+    parts = [with_lost_variances(part) for part in read_parts(h, max_bins)]
+    return [
+        replace(as_weights(part), notes=()) if part.guess == "counters" else part for part in parts
+    ]
 
 
 def _as(binned: Binned, kind: Any, **changes: Any) -> Binned:
     plain: dict[str, Any] = {
         "entries": None,
         "sum_of_weights": None,
-        "guessed": False,
+        "guess": "",
         "unbinned": None,
     }
     return replace(binned, kind=kind, stated=True, **(plain | changes))

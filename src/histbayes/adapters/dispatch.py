@@ -19,6 +19,7 @@ from histbayes.adapters.root.file import members
 from histbayes.adapters.root.plain_bytes import PlainModel
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import checked, unknown_errors
+from histbayes.histogram.kinds.recognition import recognised
 from histbayes.histogram.limits import check_bins, check_depth
 from histbayes.histogram.stacking import stacked
 
@@ -83,8 +84,8 @@ def _is_list_of_components(source: object) -> bool:
 
 
 def summed(parts: list[Binned]) -> Binned:
-    """Check the parts that the constructors have not, and add them up."""
-    return stacked([part if part.stated else checked(part) for part in parts])
+    """Recognise and check the parts whose kind no constructor has stated, and add them up."""
+    return stacked([part if part.stated else checked(recognised(part)) for part in parts])
 
 
 def _named(parts: list[Binned], name: str) -> list[Binned]:

@@ -1,6 +1,5 @@
 """Histogram events directly, keeping what no stored histogram keeps: N beside Σw and Σw²."""
 
-from math import prod
 from numbers import Integral
 from typing import Any
 
@@ -14,7 +13,7 @@ from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned, Events
 from histbayes.histogram.contents import checked
 from histbayes.histogram.filling import edges_around, fill
-from histbayes.histogram.limits import MAX_BINS, check_bins
+from histbayes.histogram.limits import MAX_BINS, check_axes, check_bins
 
 
 def from_events(values: Any, bins: Any, *, weights: Any = None, max_bins: int = MAX_BINS) -> Binned:
@@ -44,7 +43,7 @@ def from_events(values: Any, bins: Any, *, weights: Any = None, max_bins: int = 
         raise InputError(f"{count:,} of the weights are NaN or infinite: correct or mask them")
 
     axes = tuple(_axis(spec, each, max_bins) for spec, each in zip(specs, flat, strict=False))
-    check_bins(prod(axis.size for axis in axes), max_bins, "")
+    check_axes([axis.size for axis in axes], [axis.extent for axis in axes], max_bins, "")
     notes = ["values from the same event are taken to be independent"] * jagged
     if any(_is_regular(spec) and spec[0] < spec[1] for spec in specs):
         notes.append("a tuple of three is read as (number, low, high); give edges as a list")

@@ -1,6 +1,7 @@
 """What all files of histograms have in common: objects under paths."""
 
 import difflib
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -23,6 +24,12 @@ class Item:
     """Uncompressed. Equal bytes of one class are equal objects."""
     name: str = ""
     """The last part of the path, which may itself contain a slash."""
+
+
+def colon_hint(name: str) -> str:
+    """The end of a message, if a slash stands where the colon after a file's name should."""
+    found = re.fullmatch(r"(.+?\.(?:root|json))/(.+)", name, re.I)
+    return f"; a path inside a file follows a colon: '{found[1]}:{found[2]}'" if found else ""
 
 
 class HistogramFile(ABC):

@@ -4,15 +4,19 @@ import codecs
 import difflib
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
-from histbayes.adapters.histogram_file import HistogramFile
+from histbayes.adapters.histogram_file import HistogramFile, colon_hint
 from histbayes.adapters.root.file import RootFile
 from histbayes.adapters.uhi_json import JsonFile
 from histbayes.errors import InputError
+from histbayes.histogram.limits import MAX_BINS
+from histbayes.text.names import without_secrets
 
-_FILE_THEN_PATH = re.compile(r"(.+?\.(?:root|json)(?:\.\d+)?(?:\?[^:]*)?):(.*)", re.I | re.S)
+_FILE_THEN_PATH = re.compile(r"(.+?\.(?:root|json)(?:\.\d+)?):(.*)", re.I | re.S)
 _ROOT_HEADER = 100  # bytes
+_MOST_COLONS = 3  # tried in a URL's query, since each try is a request
 
 
 def split(location: str | os.PathLike[str]) -> tuple[str, str]:
@@ -26,19 +30,38 @@ def split(location: str | os.PathLike[str]) -> tuple[str, str]:
         for end in (len(text), *(found.start() for found in re.finditer(":", text))):
             if os.path.isfile(text[:end]):  # noqa: PTH113 - never raises, whatever the name
                 return text[:end], text[end + 1 :].strip("/")
+    elif "?" in text and not _FILE_THEN_PATH.fullmatch(text.partition("?")[0]):
+        return _split_after_query(text)
     found = _FILE_THEN_PATH.fullmatch(text)
     return (found[1], found[2].strip("/")) if found else (text, "")
+
+
+def _split_after_query(url: str) -> tuple[str, str]:
+    """A token may hold colons too, so one starts a path only if the file has that path.
+
+    To guess would also put the end of a token into messages, as the name of a histogram.
+    """
+    colons = [found.start() for found in re.finditer(":", url) if found.start() > url.index("?")]
+    for colon in reversed(colons[-_MOST_COLONS:]):
+        location, path = url[:colon], url[colon + 1 :].strip("/")
+        with suppress(InputError), open_file(location, MAX_BINS, location) as file:
+            if not path or file.find(path):
+                return location, path
+    return url, ""
 
 
 def open_file(location: str, max_bins: int, name: str) -> HistogramFile:
     """Told apart by their first bytes. Nothing is ever unpickled. `name` is for messages."""
     if "://" in location:
-        return RootFile(location, max_bins, name)
+        name = without_secrets(name)
+        reader = JsonFile if location.partition("?")[0].lower().endswith(".json") else RootFile
+        return reader(location, max_bins, name)
     try:
         with Path(location).open("rb") as file:
             head = file.read(4096)
-    except FileNotFoundError:
-        raise InputError(f"{name}: no such file{_near_files(Path(name))}") from None
+    except (FileNotFoundError, NotADirectoryError):
+        hint = _near_files(Path(name)) or colon_hint(name)
+        raise InputError(f"{name}: no such file{hint}") from None
     except IsADirectoryError:
         raise InputError(f"{name} is a folder: name a ROOT file in it") from None
     except (OSError, ValueError) as error:

@@ -1,7 +1,6 @@
 """hist and boost-histogram, and any other histogram that follows UHI's plotting protocol."""
 
 from dataclasses import replace
-from math import prod
 from typing import Any
 
 import boost_histogram as bh
@@ -11,7 +10,7 @@ from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import owned, stored_means, stored_yields, with_note
-from histbayes.histogram.limits import check_bins
+from histbayes.histogram.limits import check_axes
 from histbayes.histogram.merging import regrouped
 
 _CATEGORIES = (bh.axis.StrCategory, bh.axis.IntCategory, bh.axis.Boolean)
@@ -66,7 +65,10 @@ def _stored(histogram: Any, max_bins: int) -> Binned:
     # These storages repeat their values as variances, whatever the values are.
     binned = stored_yields(axes, owned(view), None, **about)
     if binned.kind == "counts" and histogram.variances() is None:
-        note = "whole contents without variances, as after adding histograms: read as counts"
+        note = (
+            "whole contents without variances, as after adding histograms: read as counts; if they "
+            "were filled with weights, that is wrong, and they need Weight storage"
+        )
         return with_note(binned, note)
     return binned
 
@@ -109,7 +111,9 @@ def _about(histogram: Any, max_bins: int) -> dict[str, Any]:
     name = _text(histogram, "name") or _text(histogram, "label")
     if not len(histogram.axes):
         raise InputError("the histogram has no axes: give it at least one")
-    check_bins(prod(len(axis) for axis in histogram.axes), max_bins, name)
+    sizes = [len(axis) for axis in histogram.axes]
+    extents = [getattr(axis, "extent", len(axis)) for axis in histogram.axes]
+    check_axes(sizes, extents, max_bins, name)
     return {"name": name, "title": _text(histogram, "title")}
 
 

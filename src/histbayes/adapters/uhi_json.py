@@ -3,17 +3,21 @@
 import json
 from collections.abc import Iterator
 from functools import partial
-from math import prod
 from pathlib import Path
 from typing import Any
+from urllib.error import HTTPError
+from urllib.request import urlopen
 
 import hist
 import numpy as np
+from uhi.io import from_sparse
 
 from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.errors import InputError
-from histbayes.histogram.limits import MAX_DEPTH, check_bins, check_depth
+from histbayes.histogram.limits import MAX_DEPTH, check_axes, check_depth
 from histbayes.text.names import one_line
+
+_PATIENCE = 30  # seconds, as uproot waits for a server
 
 
 class JsonFile(HistogramFile):
@@ -21,7 +25,7 @@ class JsonFile(HistogramFile):
 
     def __init__(self, location: str, max_bins: int, name: str) -> None:
         self.name, self._max_bins = name, max_bins
-        document = read_json(Path(location), name)
+        document = read_json(location if "://" in location else Path(location), name)
         self.is_single = _is_histogram(document)
         if self.is_single:
             document = {"histogram": document}
@@ -54,12 +58,18 @@ class JsonFile(HistogramFile):
 
     def _load(self, stored: dict[str, Any], path: str) -> Any:
         try:
-            check_bins(prod(map(_bins, stored["axes"])), self._max_bins, path)
+            axes = [_with_whole_bins(axis) for axis in stored["axes"]]
+            sizes, extents = [_size(axis) for axis in axes], [_extent(axis) for axis in axes]
+            check_axes(sizes, extents, self._max_bins, path)
             storage = {
                 key: value if key == "type" else _numbers(value)
                 for key, value in stored["storage"].items()
             }
-            return hist.Hist(stored | {"storage": storage})
+            if storage.keys() <= {"type", "index"}:
+                raise ValueError("it has axes but no contents")
+            if "index" in storage:
+                _check_index(storage["index"], extents)
+            return hist.Hist(from_sparse(stored | {"axes": axes, "storage": storage}))
         except InputError:
             raise
         except Exception as error:
@@ -69,10 +79,15 @@ class JsonFile(HistogramFile):
             ) from error
 
 
-def read_json(path: Path, name: str) -> Any:
-    """In UTF-8, -16 or -32, with or without a byte-order mark: json tells them apart."""
+def read_json(path: Path | str, name: str) -> Any:
+    """In UTF-8, -16 or -32, with or without a byte-order mark: json tells them apart.
+
+    A string is a URL.
+    """
     try:
-        return json.loads(path.read_bytes())
+        return json.loads(path.read_bytes() if isinstance(path, Path) else _download(path, name))
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
     except RecursionError:
@@ -83,12 +98,59 @@ def read_json(path: Path, name: str) -> Any:
         raise InputError(f"{name} is not valid JSON ({error}): write it again") from None
 
 
+def _download(url: str, name: str) -> bytes:
+    """Through fsspec, as uproot does. For HTTP that needs aiohttp, which may be absent."""
+    import fsspec  # type: ignore[import-untyped]
+
+    try:
+        try:
+            system, path = fsspec.url_to_fs(url)
+            return bytes(system.cat_file(path))
+        except ImportError:
+            if not url.startswith(("http://", "https://")):
+                raise
+            with urlopen(url, timeout=_PATIENCE) as response:
+                return bytes(response.read())
+    except Exception as error:
+        if isinstance(error, HTTPError):
+            error.close()
+        cause = "no such file" if isinstance(error, FileNotFoundError) else one_line(error)
+        raise InputError(f"{name} cannot be read: {cause}") from None
+
+
 def _is_histogram(node: object) -> bool:
     return isinstance(node, dict) and "axes" in node and "storage" in node
 
 
-def _bins(axis: dict[str, Any]) -> int:
-    return int(axis.get("bins") or len(axis.get("edges", axis.get("categories", "ab"))))
+def _with_whole_bins(axis: dict[str, Any]) -> dict[str, Any]:
+    """To JSON, 5.0 and 5 are the same number."""
+    if "bins" not in axis:
+        return axis
+    if axis["bins"] != int(axis["bins"]):
+        raise ValueError(f"an axis has {axis['bins']!r} bins")
+    return axis | {"bins": int(axis["bins"])}
+
+
+def _size(axis: dict[str, Any]) -> int:
+    if "edges" in axis:
+        return len(axis["edges"]) - 1
+    return int(axis.get("bins", len(axis.get("categories", (False, True)))))
+
+
+def _extent(axis: dict[str, Any]) -> int:
+    return _size(axis) + sum(bool(axis.get(end)) for end in ("underflow", "overflow", "flow"))
+
+
+def _check_index(index: Any, extents: list[int]) -> None:
+    """NumPy would count a negative index from the end, and keep only the last of a repeated one."""
+    if index.ndim != 2 or len(index) != len(extents):
+        raise ValueError("its index does not have one row for each axis")
+    if np.any(
+        (index < 0) | (index >= np.array(extents)[:, np.newaxis]) | (index != np.rint(index))
+    ):
+        raise ValueError("its index names a bin that it does not have")
+    if np.unique(index, axis=1).shape != index.shape:
+        raise ValueError("its index names a bin twice")
 
 
 def _numbers(value: Any) -> Any:

@@ -1,5 +1,7 @@
 """Compare two histograms."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,13 +9,23 @@ import numpy as np
 from histbayes.adapters.dispatch import to_binned
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import judge
-from histbayes.comparison.models.model import is_identical
-from histbayes.comparison.options import Options
-from histbayes.comparison.result import Comparison, Verdict
+from histbayes.comparison.models.model import Model, is_identical
+from histbayes.comparison.options import Options, axis_ranges, rebin_factors
+from histbayes.comparison.result import Comparison, Focus, Verdict, compared_pair
 from histbayes.errors import InputError
+from histbayes.histogram.alignment import on_common_axes
+from histbayes.histogram.bin_names import quantity, range_text
 from histbayes.histogram.binned import Binned, Pair
+from histbayes.histogram.kinds.cautions import cautions
+from histbayes.histogram.kinds.readings import Reading, readings
+from histbayes.histogram.kinds.variations import by_label, repeating_axes
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.histogram.pairing import pair_up
+from histbayes.histogram.reshaping import reshaped
+from histbayes.text.numbers import p_text
+
+_CLEARLY_APART = 10.0  # p-values within this factor say the same, even with alpha between them
+_MANY_HISTOGRAMS = 100  # in a file of so many, a p-value down to alpha over this still passes
 
 
 def compare(
@@ -28,6 +40,8 @@ def compare(
     prior_width: float = 11.0,
     pi_prior: tuple[float, float] = (1, 1),
     max_bins: int = MAX_BINS,
+    range: Sequence[float] | Sequence[Sequence[float]] | None = None,
+    rebin: int | Sequence[int] | None = None,
 ) -> Comparison:
     """Find out whether two histograms come from one source.
 
@@ -36,7 +50,8 @@ def compare(
     a, b
         Each a histogram (hist, boost-histogram, uproot, PyROOT, any UHI plottable), a
         ``"file.root:path"``, an array of counts, or a stack, list or dict of components to be
-        summed. `counts`, `weighted`, `measured` and `from_events` state the kind of content.
+        summed. `counts`, `weighted`, `measured`, `efficiency`, `cumulative` and `from_events`
+        state the kind of content.
     normalize
         Compare shapes only. The default compares yields.
     scale
@@ -53,6 +68,11 @@ def compare(
         The parameters of the Beta prior on π.
     max_bins
         Larger histograms are refused before they are read.
+    range
+        ``(low, high)``, or one for each leading axis: compare only the bins whose centres lie
+        there, without flow bins.
+    rebin
+        Merge every so many bins, on all ordered axes or with one factor for each axis.
 
     Raises
     ------
@@ -67,7 +87,14 @@ def compare(
     b is 52% lower in bin 1 (95 against 200)
     """
     options = Options(normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins)
-    return compare_binned(_side("a", a, options), _side("b", b, options), options)
+    ranges = () if range is None else axis_ranges(range)
+    factors = () if rebin is None else rebin_factors(rebin)
+    sides = [_side("a", a, options), _side("b", b, options)]
+    if (ranges or factors) and sides[0].axes[0].indexed != sides[1].axes[0].indexed:
+        aligned = on_common_axes(*sides)  # a bare array first takes the other side's edges
+        sides = [aligned.a, aligned.b]
+    first, second = (reshaped(side, ranges, factors) for side in sides)
+    return compare_binned(first, second, options)
 
 
 def _side(letter: str, source: Any, options: Options) -> Binned:
@@ -80,7 +107,45 @@ def _side(letter: str, source: Any, options: Options) -> Binned:
 
 def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     """`compare`, once the input has been read."""
-    pair = pair_up(a, b, flow=options.flow)
+    chosen, *others = readings(a, b, normalize=options.normalize, scaled=options.scale != 1)
+    result = _as_read(chosen, options)
+    found = [
+        (caution.text, result.verdict in caution.doubts)
+        for caution in cautions(compared_pair(result), result.scale)
+    ]
+    if result.verdict != "identical":
+        found += [(text, True) for other in others for text in _doubt(result, chosen, other)]
+    if not found:
+        return result
+    notes = (*result.notes, *(text for text, _ in found))
+    return replace(result, notes=notes, warnings=tuple(text for text, warns in found if warns))
+
+
+def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]:
+    """A warning, if another plausible reading of the input has the other verdict."""
+    try:
+        second = _as_read(other, result.options)
+    except InputError:  # so it was not plausible after all
+        return
+    low, high = sorted((result.p_value, second.p_value))
+    alpha = result.options.alpha
+    if low >= alpha or high < max(_CLEARLY_APART * low, alpha / _MANY_HISTOGRAMS):
+        return
+    barely = "only just " if result.p_value < second.p_value < alpha else ""
+    option = "normalize" if result.options.normalize else "scale"
+    dropped = other.kind == "measured" and (result.options.normalize or result.scale != 1)
+    yield (
+        f"the verdict rests on reading the contents as {chosen.name}: as {other.name}"
+        + (f", to which {option} does not apply," if dropped else "")
+        + f" they are {barely}{second.verdict} (p {p_text(second.p_value)}); "
+        + "say which they are with "
+        + " or ".join(f"{kind}(h)" for kind in (chosen.kind, other.kind))
+        + ", or with --kind"
+    )
+
+
+def _as_read(reading: Reading, options: Options) -> Comparison:
+    pair = pair_up(reading.a, reading.b, flow=options.flow)
     model = model_for(pair, options)
     notes = [*pair.notes, *model.notes]
     if options.tolerance:
@@ -90,9 +155,13 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
         return Comparison("identical", 1.0, tuple(notes), options, model, pulls)
 
     _require_errors(pair, options)
+    repeating = repeating_axes(pair)
+    # A label that is a single bin has no shape of its own.
+    if repeating and not (model.normalized and len(repeating) == len(pair.axes)):
+        return _label_by_label(model, repeating, options, notes)
     judged = judge(model, pair.compared, normalize=model.normalized)
     pulls[judged.field.used] = 0 - judged.search.pulls
-    verdict: Verdict = "different" if judged.p_value < options.alpha else "consistent"
+    verdict = _verdict(judged.p_value, options)
     if verdict == "consistent":
         if not np.count_nonzero(pair.filled[0] & pair.filled[1]):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
@@ -100,6 +169,39 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
             notes.append("one filled bin has no shape, so nothing was tested")
     to_explain = judged if verdict == "different" else None
     return Comparison(verdict, judged.p_value, tuple(notes), options, model, pulls, to_explain)
+
+
+def _label_by_label(
+    model: Model, repeating: list[int], options: Options, notes: list[str]
+) -> Comparison:
+    """Bonferroni's bound on the smallest p holds however the labels depend on each other."""
+    pair, pulls = model.pair, np.zeros(model.pair.compared.shape)
+    outcomes = []
+    for where, part in by_label(pair, repeating):
+        own = model_for(part, options)
+        judged = judge(own, part.compared, normalize=own.normalized)
+        pulls[where][judged.field.used] = 0 - judged.search.pulls
+        outcomes.append((judged.p_value, where))
+    least, worst = min(outcomes, key=lambda outcome: outcome[0])
+    p_value = min(1.0, least * len(outcomes))
+    within = np.zeros_like(pair.compared)
+    within[worst] = pair.compared[worst]
+    names = " and ".join(quantity(pair.axes[at], at)[0] for at in repeating)
+    notes.append(
+        f"the labels of {names} seem to repeat the same events, so each is judged alone"
+        + (", at its own total" if model.normalized else "")
+        + f", and p allows for their number ({len(outcomes):,}); the paper's numbers do not"
+    )
+    label = ", ".join(
+        range_text(pair.axes[at], at, worst[at].start, worst[at].stop) for at in repeating
+    )
+    verdict = _verdict(p_value, options)
+    focus = Focus(label, within) if verdict == "different" else None
+    return Comparison(verdict, p_value, tuple(notes), options, model, pulls, _focus=focus)
+
+
+def _verdict(p_value: float, options: Options) -> Verdict:
+    return "different" if p_value < options.alpha else "consistent"
 
 
 def _require_errors(pair: Pair, options: Options) -> None:

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,35 @@ class Options:
                 f"normalize=True takes the scale from the totals, so scale={self.scale:g} "
                 "would be ignored: give only one of the two"
             )
+
+
+def rebin_factors(value: Any) -> tuple[int, ...]:
+    """`rebin` in its standard form: one factor for all axes, or one for each."""
+    many = list(value) if isinstance(value, list | tuple) else [value]
+    whole = all(isinstance(each, Integral) and not isinstance(each, bool) for each in many)
+    if not many or not whole or min(many) < 1:
+        raise InputError(
+            f"rebin must be a whole number of bins, or one for each axis, not {value!r}"
+        )
+    return tuple(int(each) for each in many)
+
+
+def axis_ranges(value: Any) -> tuple[tuple[float, float], ...]:
+    """`range` in its standard form: the two ends for each of the leading axes."""
+    many = list(value) if isinstance(value, list | tuple) else [value]
+    ranges = many if many and isinstance(many[0], list | tuple) else [many]
+    if not all(_is_range(each) for each in ranges):
+        raise InputError(
+            f"range must be [low, high], or a list of those, one for each axis, not {value!r}"
+        )
+    return tuple((float(low), float(high)) for low, high in ranges)
+
+
+def _is_range(ends: object) -> bool:
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        return False
+    numbers = all(isinstance(end, Real) and not isinstance(end, bool) for end in ends)
+    return numbers and bool(ends[0] < ends[1])
 
 
 def _flag(name: str, value: object) -> bool:

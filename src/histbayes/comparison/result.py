@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from histbayes.comparison.findings.causes import explain
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.choice import model_for
-from histbayes.comparison.models.judgement import Judgement
+from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.options import Options
 from histbayes.core import classical
@@ -47,6 +48,13 @@ class Bins:
     used: Bools
 
 
+class Focus(NamedTuple):
+    """Where labels are judged one by one: the one that agrees least, and its bins."""
+
+    label: str
+    within: Bools
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """What `compare` returns. Print it for a summary."""
@@ -61,6 +69,9 @@ class Comparison:
     _pulls: Floats = field(repr=False)
     _to_explain: Judgement | None = field(default=None, repr=False)
     """The search behind a verdict of "different", from which the findings start."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that put the verdict in doubt, each with the way to settle it."""
+    _focus: Focus | None = field(default=None, repr=False)
 
     @property
     def consistent(self) -> bool:
@@ -80,6 +91,8 @@ class Comparison:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Where and how the two differ, strongest first; none unless they do."""
+        if self._focus is not None:
+            return self._findings_in(self._focus)
         if self._to_explain is None:
             return ()
         return explain(self._model, self._to_explain, self.options)
@@ -224,8 +237,19 @@ class Comparison:
                 for each in self.findings
             ],
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
             "options": asdict(self.options) | {"pi_prior": list(self.options.pi_prior)},
         }
+
+    def __bool__(self) -> bool:
+        """Always true, as programs may rely on; but `assert result` must not pass in silence."""
+        if not self.consistent:
+            warnings.warn(
+                "a Comparison is true whatever its verdict, and this one is 'different': test "
+                "result.consistent instead",
+                stacklevel=2,
+            )
+        return True
 
     def __repr__(self) -> str:
         from histbayes.report.summary import as_text
@@ -240,6 +264,16 @@ class Comparison:
     @cached_property
     def _evidence(self) -> Evidence:
         return self._model.evidence()
+
+    def _findings_in(self, focus: Focus) -> tuple[Finding, ...]:
+        model = model_for(replace(self._model.pair, compared=focus.within), self.options)
+        judged = judge(model, focus.within, normalize=model.normalized)
+        return tuple(
+            each
+            if focus.label in each.text
+            else replace(each, text=f"in {focus.label}, {each.text}")
+            for each in explain(model, judged, self.options)
+        )
 
     def _for_classical(self, flow: bool) -> tuple[Floats, Floats, Floats, Floats]:
         pair = self._model.pair

@@ -10,7 +10,8 @@ from histbayes.core.arrays import Bools, Floats
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import axis_text, quantity
 from histbayes.histogram.binned import Axis, Binned, Events
-from histbayes.histogram.common_axis import grown, match
+from histbayes.histogram.common_axis import grown, has_stray_labels, match
+from histbayes.histogram.contents import with_note
 from histbayes.histogram.filling import edges_around, fill
 from histbayes.histogram.merging import regrouped
 
@@ -27,7 +28,7 @@ class Aligned(NamedTuple):
 def on_common_axes(a: Binned, b: Binned) -> Aligned:
     """Raise `InputError` if there are none."""
     if len(a.axes) != len(b.axes):
-        raise _mismatch(a, b, "the dimensions differ", "project one of them")
+        raise _mismatch(a, b, "the dimensions differ", _advice_on_dimensions(a, b))
     b, notes = _in_the_same_order(a, b)
     a, b = _with_ranges_chosen(a, b)
     a, b = _grown_to(a, b), _grown_to(b, a)
@@ -110,9 +111,35 @@ def _with_ranges_chosen(a: Binned, b: Binned) -> tuple[Binned, Binned]:
     return refilled(a, a.unbinned), refilled(b, b.unbinned)
 
 
+def _advice_on_dimensions(a: Binned, b: Binned) -> str:
+    fewer, more = sorted((a.axes, b.axes), key=len)
+    shared = {axis.name for axis in fewer if axis.name}
+    for position, axis in enumerate(more):
+        if axis.labels is not None and axis.name not in shared:
+            name = f'"{axis.name}"' if axis.name else position
+            return f"project one of them, or make its categories components with .stack({name})"
+    return "project one of them"
+
+
+def without_stray_labels(binned: Binned) -> Binned:
+    """ROOT lets any bin have a label, which does not make a numeric axis one of categories."""
+    axes = tuple(
+        replace(axis, labels=None)
+        if axis.labels and has_stray_labels(axis, _filled(binned, position)[axis.inner])
+        else axis
+        for position, axis in enumerate(binned.axes)
+    )
+    if axes == binned.axes:
+        return binned
+    return with_note(binned, "only some bins have labels, so the edges count instead", axes=axes)
+
+
 def _advice(one: Axis, two: Axis) -> str:
     if one.indexed or two.indexed:
-        return "pad the array with zeros, or give it with its edges as (values, edges)"
+        return (
+            "pad the array with zeros, or give it with its edges as (values, edges); if it holds "
+            "the values of events, use from_events(values, bins)"
+        )
     if one.labels is not None or two.labels is not None:
         return "give both the same labels"
     if axis_text(one) == axis_text(two):

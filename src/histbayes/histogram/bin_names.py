@@ -87,6 +87,11 @@ def axis_text(axis: Axis) -> str:
     return f"{named}{bins_text(axis.size)} [{edges}]"
 
 
+def side_text(letter: str, binned: Binned) -> str:
+    """``a (name)``, for messages."""
+    return f"{letter} ({binned.name})" if binned.name else letter
+
+
 def side_names(pair: Pair) -> tuple[str, str]:
     """What to call a and b: their names, or their files if the names are alike, or nothing."""
     a, b = (_name(side) for side in (pair.a, pair.b))

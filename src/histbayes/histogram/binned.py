@@ -10,6 +10,8 @@ import numpy as np
 from histbayes.core.arrays import Bools, Floats
 
 Kind: TypeAlias = Literal["counts", "weighted", "measured", "profile", "efficiency", "unknown"]
+Guess: TypeAlias = Literal["", "yields", "values", "counters", "weights"]
+Direction: TypeAlias = Literal["", "falling", "rising"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,31 @@ class Events:
     samples: Floats | None = None
 
 
+@dataclass(frozen=True)
+class Clues:
+    """What is known of how a histogram was made. Readers record it, and `kinds` weighs it."""
+
+    entries: float = 0.0
+    """ROOT's count of the calls that filled it, which arithmetic overwrites."""
+    sum_of_weights: float | None = None
+    """ROOT's running sum, 0 if it was never filled directly; None for other sources."""
+    sum_of_squares: float | None = None
+    averaged: bool = False
+    """True if ROOT averages it where it would add others: kIsAverage, or a profile's "g"."""
+    unweighted: bool = False
+    """True if its author declared that its weights are no weights: kIsNotW."""
+    denominators_lost: bool = False
+    """True for an efficiency that was stored as values and errors."""
+    parts: tuple[str, ...] = ()
+    """For a sum, the names of what was added."""
+
+    @property
+    def mean_weight(self) -> float:
+        """Σw²/Σw by the running sums, or 1 if they do not tell."""
+        weight = (self.sum_of_squares or 0) / self.sum_of_weights if self.sum_of_weights else 1.0
+        return weight if 0 < weight < np.inf else 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Binned:
     """A histogram as float64 arrays that it owns, with the flow bins that its axes have.
@@ -103,8 +130,12 @@ class Binned:
     """True for Weight storage and Sumw2, even if every weight was 1 or there were no entries."""
     stated: bool = False
     """True if the user said what kind it is."""
-    guessed: bool = False
-    """True if "measured" was inferred, so that the other side may overrule it."""
+    clues: Clues = Clues()
+    guess: Guess = ""
+    """The likelier reading, if the file leaves open whether it holds yields or measured values,
+    or, without Sumw2, counters or weights. The other side and the options may overrule it."""
+    cumulative: Direction = ""
+    """If it was given as a cumulative histogram, which way; the arrays hold its differences."""
     unbinned: Events | None = None
     """The entries of a ROOT histogram that has not yet chosen its range."""
 
@@ -112,6 +143,14 @@ class Binned:
     def is_yield(self) -> bool:
         """Whether the contents grow with the exposure, and so can be added and normalised."""
         return self.kind in ("counts", "weighted")
+
+    @property
+    def may_be_ratio(self) -> bool:
+        """Whether the file leaves open that the contents are ratios, efficiencies or fit results.
+
+        To advise `normalize` would then be wrong.
+        """
+        return self.guess in ("yields", "values")
 
     @property
     def called(self) -> str:

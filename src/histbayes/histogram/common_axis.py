@@ -12,6 +12,10 @@ from histbayes.histogram.bin_names import edge_text
 from histbayes.histogram.binned import Axis
 from histbayes.text.numbers import bins_text
 
+# A last bin this many times as wide as all the others together is there to catch the rest, unless
+# the bins before it grow nearly as fast, as logarithmic ones do.
+_CATCH_ALL = 20.0
+
 
 class Match(NamedTuple):
     """Targets are counted with the flow bins; −1 is a bin that has no place."""
@@ -25,6 +29,7 @@ class Match(NamedTuple):
 
 def match(one: Axis, two: Axis, filled: tuple[Bools, Bools]) -> Match | None:
     """None if the axes are unrelated. `filled` marks each side's bins that hold anything."""
+    one, two = _without_stray_labels(one, two), _without_stray_labels(two, one)
     one, two = _with_integer_labels(one, two), _with_integer_labels(two, one)
     if one.labels is not None and two.labels is not None and one.labels != two.labels:
         return _by_label(one, two, filled)
@@ -37,6 +42,48 @@ def match(one: Axis, two: Axis, filled: tuple[Bools, Bools]) -> Match | None:
     if one.indexed or two.indexed or one.labels is not None or two.labels is not None:
         return _by_position(one, two) if one.size == two.size else None
     return _by_edges(one, two)
+
+
+def with_open_ends(axis: Axis) -> Axis:
+    """With an infinite edge in place of a catch-all one, such as 1e30 or 99999."""
+    if axis.labels is not None or axis.size < 2:
+        return axis
+    below, above = _is_catch_all(-axis.edges[::-1]), _is_catch_all(axis.edges)
+    if not (below or above):
+        return axis
+    low, high = -np.inf if below else axis.edges[0], np.inf if above else axis.edges[-1]
+    return replace(axis, edges=np.concatenate([[low], axis.edges[1:-1], [high]]))
+
+
+def _is_catch_all(edges: Floats) -> bool:
+    """Whether the last edge is one. The first bin counts for little, since it may be one too."""
+    if edges.size < 4:
+        return bool(np.inf > edges[-1] - edges[-2] > 1e6 * (edges[-2] - edges[0]))
+    last, before = edges[-1] - edges[-2], edges[-2] - edges[-3]
+    middle = edges[-2] - edges[1]
+    if not np.inf > last > _CATCH_ALL * (middle + min(edges[1] - edges[0], middle)):
+        return False
+    growth = before / (edges[-3] - edges[-4])
+    return bool(last / before > 5 * growth)
+
+
+def has_stray_labels(axis: Axis, filled: Bools) -> bool:
+    """Whether this is a numeric axis with a few labels. `filled` is for its inner bins.
+
+    Categories may have spare bins, but those are empty. A few filled bins without a label are
+    also passed over, if the edges only number the bins.
+    """
+    bare = np.array([not label for label in axis.labels or ()], dtype=np.bool_)
+    if not bare.size or not np.any(bare & filled):
+        return False
+    return bool(bare.mean() >= 0.5 or not np.allclose(np.diff(axis.edges), 1))
+
+
+def _without_stray_labels(axis: Axis, other: Axis) -> Axis:
+    """An empty histogram cannot show that its labels are stray, but the other side can."""
+    if axis.labels is None or all(axis.labels) or other.labels is not None or other.indexed:
+        return axis
+    return replace(axis, labels=None)
 
 
 def grown(axis: Axis, other: Axis) -> tuple[Ints, Axis]:
@@ -138,6 +185,8 @@ def _label_keys(axis: Axis, filled: Bools) -> list[tuple[str, int] | None]:
 def _by_edges(one: Axis, two: Axis) -> Match | None:
     if np.array_equal(one.edges, two.edges):
         return _by_position(one, two)
+    if np.array_equal(with_open_ends(one).edges, with_open_ends(two).edges):
+        return _by_position(with_open_ends(one), two)
     cuts = _shared_edges(one.edges, two.edges)
     size = len(cuts[0]) - 1
     if size == one.size == two.size:

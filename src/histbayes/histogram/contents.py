@@ -1,4 +1,4 @@
-"""Tell what a histogram's numbers are: counts, sums of weights, or something unknown."""
+"""Take a histogram's numbers as they were stored, and check them."""
 
 from dataclasses import replace
 from typing import Any
@@ -84,11 +84,11 @@ def checked(binned: Binned) -> Binned:
 
 
 def as_yield(binned: Binned) -> Binned:
-    """Take back the guess that contents set by hand are fitted values."""
-    if not binned.guessed:
+    """Take back the guess that contents are measured values."""
+    if binned.kind != "measured":
         return binned
-    note = "contents and errors were set by hand, and are read as yields, not as fitted values"
-    return checked(with_note(binned, note, kind="weighted", guessed=False))
+    note = "contents and errors were set by hand or by a division, and are read as yields"
+    return checked(with_note(binned, note, kind="weighted"))
 
 
 def _with_missing_variances(binned: Binned) -> Binned:
@@ -120,9 +120,11 @@ def unknown_errors(binned: Binned) -> InputError:
     """The error for contents that are not counts and came without variances."""
     odd = _unlike_counts(binned.values)
     example = f" (such as {binned.values[odd][0]:.6g})" if odd.any() else ""
+    bare = len(binned.axes) == 1 and binned.axes[0].indexed
+    events = ". If these are the values of events, use from_events(values, bins)" if bare else ""
     return InputError(
         f"{binned.called} has contents that are not counts{example} and no variances, so its "
         "errors are unknown. Fill it with Weight storage (Sumw2 in ROOT), or state them with "
         "weighted(h, variances=…) or measured(h, errors=…); counts(h), or kind = 'counts' in a "
-        "settings file, takes it as Poisson counts"
+        f"settings file, takes it as Poisson counts{events}"
     )

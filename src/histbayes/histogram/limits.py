@@ -1,5 +1,8 @@
 """Refuse what would exhaust memory or the stack, before it does."""
 
+from collections.abc import Sequence
+from math import prod
+
 from histbayes.errors import InputError
 
 MAX_BINS = 50_000_000
@@ -14,6 +17,16 @@ def check_bins(bins: int, max_bins: int, name: str) -> None:
             f"{repr(name) if name else 'the histogram'} has about {bins:,} bins, over the limit of "
             f"{max_bins:,}: rebin it, or raise max_bins (--max-bins) if there is memory for it"
         )
+
+
+def check_axes(sizes: Sequence[int], extents: Sequence[int], max_bins: int, name: str) -> None:
+    """As `check_bins`, from each axis's bins without and with flow bins.
+
+    Flow bins count from four axes on, where they can outnumber the others many times over. An axis
+    without bins counts as one, since the edges of the others still take memory.
+    """
+    counted = extents if len(sizes) > 3 else sizes
+    check_bins(prod(max(size, 1) for size in counted), max_bins, name)
 
 
 def check_depth(depth: int, what: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -29,13 +30,15 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
     def spread_back(array: Floats) -> Floats:
         return array.take(targets, axis=position)
 
-    addable = binned.kind not in ("measured", "unknown")
+    addable = binned.kind not in ("measured", "unknown") or binned.clues.averaged
     if not addable and np.any(add(binned.filled.astype(np.float64)) > 1):
         raise InputError(
             f"{binned.called} holds measured values, whose bins cannot be merged: give both "
             "sides the same bins or, if they are yields, say so with weighted(h)"
         )
-    return replace(_combined(binned, axes, add, spread_back), components=components)
+    pooled = binned.kind == "measured" and binned.clues.averaged
+    merged = _pooled(binned, axes, add) if pooled else _combined(binned, axes, add, spread_back)
+    return replace(merged, components=components)
 
 
 def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
@@ -47,7 +50,7 @@ def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
 
 
 def summed_alike(parts: Sequence[Binned]) -> Binned:
-    """The sum of histograms that have the same axes and are all yields, or all of one kind."""
+    """Add yields that have the same axes, or pool histograms that are all of one other kind."""
 
     def stack(arrays: list[Floats | None]) -> Floats | None:
         known = [array for array in arrays if array is not None]
@@ -66,7 +69,22 @@ def summed_alike(parts: Sequence[Binned]) -> Binned:
         entries=stack(entries),
         sum_of_weights=stack([part.sum_of_weights for part in parts]),
     )
-    return _combined(stacked, first.axes, lambda array: array.sum(axis=0), lambda array: array)
+    add = partial(np.sum, axis=0)
+    if first.kind == "measured":
+        return _pooled(stacked, first.axes, add)
+    return _combined(stacked, first.axes, add, lambda array: array)
+
+
+def _pooled(binned: Binned, axes: tuple[Axis, ...], add: _Apply) -> Binned:
+    """The mean of measured values, each weighted by 1/σ². One without an error gets the least."""
+    known = binned.variances > 0
+    least = binned.variances[known].min() if known.any() else 1.0
+    weights = binned.filled * least / np.where(known, binned.variances, least)
+    total = add(weights)
+    divisor = np.where(total > 0, total, 1)
+    values = add(weights * binned.values) / divisor
+    variances = add(weights**2 * binned.variances) / divisor**2
+    return replace(binned, axes=axes, values=values, variances=variances)
 
 
 def _combined(binned: Binned, axes: tuple[Axis, ...], add: _Apply, spread_back: _Apply) -> Binned:

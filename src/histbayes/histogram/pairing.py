@@ -1,6 +1,5 @@
 """Make two histograms a `Pair`: of one kind, on the same bins, and all finite."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,25 +7,39 @@ import numpy as np
 from histbayes.core.arrays import Bools
 from histbayes.errors import InputError
 from histbayes.histogram.alignment import Aligned, on_common_axes
-from histbayes.histogram.bin_names import first_bin_text, quantity
+from histbayes.histogram.bin_names import first_bin_text, quantity, side_text
 from histbayes.histogram.binned import Binned, Pair
-from histbayes.histogram.contents import as_yield, unknown_errors, with_note
+from histbayes.histogram.common_axis import with_open_ends
+from histbayes.histogram.contents import unknown_errors
+from histbayes.histogram.kinds.efficiencies import with_denominators_from
+from histbayes.histogram.kinds.readings import of_common_kind
 from histbayes.text.numbers import bins_text
-
-_KINDS = {
-    "counts": "counts",
-    "weighted": "sums of weights",
-    "measured": "measured values",
-    "profile": "a profile",
-    "efficiency": "an efficiency",
-}
 
 
 def pair_up(a: Binned, b: Binned, *, flow: bool) -> Pair:
     """Raise `InputError` if the two cannot be compared."""
-    aligned = on_common_axes(*_of_common_kind(a, b))
+    aligned = _without_catch_all_edges(on_common_axes(*of_common_kind(a, b)))
     pair = _without_broken_bins(_with_flow_chosen(aligned, flow))
+    a, b = pair.a, pair.b
+    if a.kind == b.kind == "efficiency":
+        return replace(pair, a=with_denominators_from(a, b), b=with_denominators_from(b, a))
     return _equal_without_errors(pair) if "unknown" in (a.kind, b.kind) else pair
+
+
+def _without_catch_all_edges(aligned: Aligned) -> Aligned:
+    a, b, shared_flow, notes = aligned
+    axes = tuple(with_open_ends(axis) for axis in a.axes)
+    far = [
+        f"{edge:g}"
+        for old, new in zip(a.axes, axes, strict=True)
+        if new is not old
+        for edge in old.edges[old.edges != new.edges]
+    ]
+    if not far:
+        return aligned
+    a, b = (side.mapped(lambda array: array, axes) for side in (a, b))
+    note = f"an edge far beyond the others is taken as infinite: {', '.join(far)}"
+    return Aligned(a, b, shared_flow, [*notes, note])
 
 
 def _with_flow_chosen(aligned: Aligned, flow: bool) -> Pair:
@@ -57,7 +70,8 @@ def _without_broken_bins(pair: Pair) -> Pair:
     for letter, side, own, other in zip("ab", (a, b), broken, broken[::-1], strict=True):
         if (lone := own & ~other & compared).any():
             raise InputError(
-                f"{_side(letter, side)} is NaN or infinite in {first_bin_text(side.axes, lone)}, "
+                f"{side_text(letter, side)} is NaN or infinite in "
+                f"{first_bin_text(side.axes, lone)}, "
                 "and the other side is not: correct the bin, or mask it, or set it to NaN, on both "
                 "sides to leave it out"
             )
@@ -79,29 +93,6 @@ def _equal_without_errors(pair: Pair) -> Pair:
     return Pair(a, b, pair.compared, (*pair.notes, note))
 
 
-def _of_common_kind(a: Binned, b: Binned) -> tuple[Binned, Binned]:
-    """Both yields, or both of one other kind."""
-    if a.kind == b.kind or (a.is_yield and b.is_yield) or "unknown" in (a.kind, b.kind):
-        return a, b
-    if b.kind == "measured":
-        b, a = _beside_measured(b, a)
-        return a, b
-    if a.kind == "measured":
-        return _beside_measured(a, b)
-    raise InputError(
-        f"{_side('a', a)} is {_KINDS[a.kind]} and {_side('b', b)} is {_KINDS[b.kind]}, which are "
-        "different things: to compare their values and errors all the same, wrap both in "
-        "measured(…)"
-    )
-
-
-def _beside_measured(measured: Binned, other: Binned) -> tuple[Binned, Binned]:
-    if measured.guessed and other.is_yield and other.values.any():
-        return as_yield(measured), other
-    note = f"{_KINDS[other.kind]}, read as values with Gaussian errors like the other side"
-    return measured, with_note(other, note, kind="measured", entries=None, sum_of_weights=None)
-
-
 def _not_finite(binned: Binned) -> Bools:
     broken: Bools = ~np.isfinite(binned.values + binned.variances)
     return broken if binned.entries is None else broken | ~np.isfinite(binned.entries)
@@ -110,28 +101,4 @@ def _not_finite(binned: Binned) -> Bools:
 def _notes_by_side(a: Binned, b: Binned) -> list[str]:
     notes = [f"{'both' if note in b.notes else 'a'}: {note}" for note in a.notes]
     notes += [f"b: {note}" for note in b.notes if note not in a.notes]
-    if a.guessed or b.guessed:
-        notes.append(
-            "contents and errors were set by hand, as fit results are, so they are compared as "
-            "measured values; if they are yields, say so with weighted(h) or --kind weighted"
-        )
-    if all(map(_looks_like_cutflow, (a, b))):
-        notes.append(
-            "this looks like a cutflow, whose bins share their events: if so, p is not reliable; "
-            "compare the events lost at each cut instead"
-        )
     return notes
-
-
-def _looks_like_cutflow(binned: Binned) -> bool:
-    if len(binned.axes) > 1 or not binned.is_yield:
-        return False
-    named = "cutflow" in re.sub(r"[\W_]", "", binned.name + binned.title).lower()
-    if not named and (binned.axes[0].labels is None or binned.axes[0].size < 4):
-        return False
-    steps = binned.values[binned.inner]
-    return bool(np.all(steps[1:] <= steps[:-1]) and steps[-1] < steps[0])
-
-
-def _side(letter: str, binned: Binned) -> str:
-    return f"{letter} ({binned.name})" if binned.name else letter

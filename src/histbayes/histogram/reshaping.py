@@ -8,8 +8,16 @@ import numpy as np
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import axis_text, range_text
 from histbayes.histogram.binned import Axis, Binned
-from histbayes.histogram.contents import with_note
+from histbayes.histogram.contents import as_yield, with_note
 from histbayes.histogram.merging import coarser, regrouped
+
+
+def reshaped(
+    binned: Binned, ranges: Sequence[tuple[float, float]], factors: Sequence[int]
+) -> Binned:
+    """As the options `range` and `rebin` ask, in that order. Either may be empty."""
+    binned = restricted(binned, ranges)
+    return rebinned(binned, factors) if factors else binned
 
 
 def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
@@ -20,6 +28,8 @@ def rebinned(binned: Binned, factors: Sequence[int]) -> Binned:
     for position, axis in enumerate(binned.axes):
         factor = factors[position % len(factors)]
         if factor > 1 and axis.labels is None:
+            if binned.may_be_ratio:  # only yields can do as the option says
+                binned = replace(as_yield(binned), guess="yields")
             binned = regrouped(binned, position, *coarser(axis, factor))
     note = f"rebinned by {' × '.join(map(str, factors))}"
     return with_note(binned, note) if binned.values.shape != before else binned
@@ -44,6 +54,10 @@ def restricted(binned: Binned, ranges: Sequence[tuple[float, float]]) -> Binned:
         kept = replace(axis, edges=edges, labels=labels, underflow=False, overflow=False)
         targets = np.full(axis.extent, -1)
         targets[inside + axis.underflow] = np.arange(inside.size)
+        if binned.cumulative == "falling":  # the last bin that is kept holds all later ones
+            targets[axis.underflow + end :] = inside.size - 1
+        elif binned.cumulative == "rising":
+            targets[: axis.underflow + first] = 0
         note = f"only {range_text(kept, position, 0, kept.size)} is compared"
         binned = with_note(regrouped(binned, position, targets, kept), note)
     return binned
@@ -70,7 +84,7 @@ def with_flow_bins(binned: Binned, kept: Sequence[tuple[bool, bool]]) -> Binned:
 def _wrong_length(option: str, length: int, binned: Binned) -> InputError:
     return InputError(
         f"{option} is given for {length} axes, but {binned.called} has {len(binned.axes)}: "
-        "narrow the pattern that sets it"
+        "correct it, or narrow the pattern that sets it"
     )
 
 

@@ -32,7 +32,19 @@ def split_unit(title: str) -> tuple[str, str]:
     return (match[1], match[2] or match[3]) if match else (title.strip(), "")
 
 
+_LOGIN = re.compile(r"(?<=://)[^/?\s]*@")
+_QUERY_OF_URL = re.compile(r"(://[^?\s]*)\?\S*")
+_QUERY_OF_PATH = re.compile(r"(/[^?\s]*)\?[^\s=]+=\S*")  # as HTTP libraries quote a request
+
+
+def without_secrets(text: str) -> str:
+    """With no user, password or query in any URL, since reports get passed around."""
+    if re.match(r"[\w+.-]+://[^?\s]*\?", text):  # a URL alone may have spaces in its query
+        text = text.partition("?")[0]
+    return _QUERY_OF_URL.sub(r"\1", _LOGIN.sub("", text))
+
+
 def one_line(error: BaseException) -> str:
     """The gist of another library's error."""
-    lines = str(error).strip().splitlines()
+    lines = _QUERY_OF_PATH.sub(r"\1", without_secrets(str(error))).strip().splitlines()
     return lines[0][:200] if lines else type(error).__name__

@@ -7,16 +7,17 @@ from typing import Any
 
 import uproot
 
-from histbayes.adapters.histogram_file import HistogramFile, Item
+from histbayes.adapters.histogram_file import HistogramFile, Item, colon_hint
 from histbayes.adapters.root.histograms import is_histogram_class, name_of, unsupported
 from histbayes.adapters.root.plain_bytes import declared_bins, plain_histogram
 from histbayes.errors import InputError
-from histbayes.histogram.limits import MAX_DEPTH, check_bins, check_depth
+from histbayes.histogram.limits import MAX_BINS, MAX_DEPTH, check_bins, check_depth
 from histbayes.text.names import one_line
 
 _DIRECTORIES = ("TDirectory", "TDirectoryFile")
 _LISTS = ("TList", "THashList", "TObjArray", "TFolder", "THStack")
 _BOOKKEEPING = ("TFile", "TBasket", "RBlob", "")
+_HEADERS = 1 << 16  # bytes: ample for all of an object that is not its bins
 
 
 class RootFile(HistogramFile):
@@ -39,7 +40,7 @@ class RootFile(HistogramFile):
             self.close()
             if isinstance(error, InputError):
                 raise
-            raise InputError(f"{name} is damaged ({one_line(error)}): copy it again") from error
+            raise InputError(f"{name} is damaged ({one_line(error)}): copy it again") from None
 
     def close(self) -> None:
         """See `HistogramFile`."""
@@ -127,7 +128,10 @@ class RootFile(HistogramFile):
     def _reading(self, key: Any, path: str, read: Callable[[], Any]) -> Any:
         try:
             if key.fObjlen > self._max_bins:  # a bin takes a byte at least
-                check_bins(_bins_in(key), self._max_bins, path)
+                # A list's histograms are held to the limit one by one, once it has been read.
+                listed = key.fClassName in _LISTS
+                limit = max(self._max_bins, MAX_BINS) if listed else self._max_bins
+                check_bins(_bins_in(key), limit, path)
             return read()
         except InputError:
             raise
@@ -137,7 +141,7 @@ class RootFile(HistogramFile):
             raise InputError(
                 f"{path!r} in {self.name} cannot be read as a {key.fClassName} "
                 f"({one_line(error)}): the file may be damaged; write it again"
-            ) from error
+            ) from None
 
     def _recover(self, size: int) -> dict[int, list[Any]]:
         """Find the keys of a file that was never closed, from the header before each record."""
@@ -185,14 +189,17 @@ def _open(location: str, name: str) -> Any:
                 raise
             return uproot.reading.ReadOnlyFile(location, handler=uproot.HTTPSource, **options)
     except Exception as error:
-        raise InputError(f"{name} cannot be opened as a ROOT file: {one_line(error)}") from error
+        # The cause is left out of the traceback, since it may repeat a URL's token.
+        raise InputError(
+            f"{name} cannot be opened as a ROOT file: {one_line(error)}{colon_hint(name)}"
+        ) from None
 
 
 def _bins_in(key: Any) -> int:
     """A large object's bins, from its first compressed block alone."""
     classname, start = key.fClassName, key.data_cursor.index
     if not classname.startswith(("TH1", "TH2", "TH3", "TProfile")) or "Poly" in classname:
-        return int(key.fObjlen) // 32  # no histogram takes more bytes for a bin
+        return int(key.fObjlen - _HEADERS) // 32  # no histogram takes more bytes for a bin
     head = bytes(key.file.chunk(start, start + 9).get(start, start + 9, key.data_cursor, {}))
     if key.is_compressed:
         packed, plain = (int.from_bytes(head[at : at + 3], "little") for at in (3, 6))

@@ -4,6 +4,7 @@ They are read from their members, because `to_hist()` misplaces labels and chang
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from math import prod
 from typing import Any
@@ -14,9 +15,12 @@ import uproot
 from histbayes.adapters.root.plain_bytes import PlainModel
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
-from histbayes.histogram.binned import Axis, Binned, Events
-from histbayes.histogram.contents import is_whole, owned, stored_means, stored_yields, with_note
+from histbayes.histogram.alignment import without_stray_labels
+from histbayes.histogram.bin_names import range_text
+from histbayes.histogram.binned import Axis, Binned, Clues, Events
+from histbayes.histogram.contents import owned, stored_means, stored_yields, with_note
 from histbayes.histogram.filling import edges_around, fill
+from histbayes.histogram.kinds.efficiencies import stored_efficiency
 from histbayes.histogram.limits import check_bins
 from histbayes.histogram.merging import summed_alike
 from histbayes.text.numbers import bins_text
@@ -24,6 +28,8 @@ from histbayes.text.numbers import bins_text
 _AXES = ("fXaxis", "fYaxis", "fZaxis")
 _CEILINGS = {"i1": 2**7 - 1, "i2": 2**15 - 1, "i4": 2**31 - 1, "f4": 2**24}
 _ERRORS_FROM_WEIGHTS = 3  # TProfile's "g" option: each weight is 1/σ²
+_IS_AVERAGE, _IS_NOT_WEIGHTED = 1 << 18, 1 << 19  # TH1's status bits
+_IS_ZOOMED = 1 << 11  # TAxis::kAxisRange
 _WAYS_OUT = (
     ("TH2Poly|TProfile2Poly", "its bins are polygons; pass their contents as an array"),
     ("THn", "project it to a TH1, TH2 or TH3 in ROOT first"),
@@ -60,7 +66,7 @@ def name_of(model: Any) -> str:
 def read(model: Any, max_bins: int) -> Binned:
     """A TH1, TH2, TH3, any TProfile, or a TEfficiency."""
     if model.classname == "TEfficiency":
-        return _efficiency(model, max_bins)
+        return without_stray_labels(_efficiency(model, max_bins))
     if (
         not isinstance(model, uproot.behaviors.TH1.Histogram | PlainModel)
         or "Poly" in model.classname
@@ -72,7 +78,7 @@ def read(model: Any, max_bins: int) -> Binned:
     stored = _profile(model, axes, about) if is_profile else _histogram(model, axes, about)
     events = _buffered(model, len(axes), is_profile)
     if events is None:
-        return stored
+        return without_stray_labels(stored)
     note = f"{events.coordinates[0].size:,} entries were read from its unflushed buffer"
     if all(_has_range(model.member(name)) for name in _AXES[: len(axes)]):
         return with_note(summed_alike([stored, fill(events, axes)]), note)
@@ -103,12 +109,25 @@ def _frame(model: Any, max_bins: int) -> tuple[tuple[Axis, ...], dict[str, Any]]
     check_bins(
         prod(axis.member("fNbins") for axis in stored[:dimensions]), max_bins, name_of(model)
     )
+    axes = tuple(_axis(axis) for axis in stored[:dimensions])
     about = {
         "name": name_of(model),
         "title": str(model.member("fTitle")),
         "value_title": str(stored[dimensions].member("fTitle")).strip() if dimensions < 3 else "",
+        "notes": tuple(_zoom_notes(stored, axes)),
     }
-    return tuple(_axis(axis) for axis in stored[:dimensions]), about
+    return axes, about
+
+
+def _zoom_notes(stored: list[Any], axes: tuple[Axis, ...]) -> Iterator[str]:
+    for position, (model, axis) in enumerate(zip(stored, axes, strict=False)):
+        first, last = max(model.member("fFirst"), 1), min(model.member("fLast"), axis.size)
+        if model.member("@fBits") & _IS_ZOOMED and 0 <= last - first < axis.size - 1:
+            yield (
+                f"it is zoomed to {range_text(axis, position, first, last + 1)} (SetRange), to "
+                "which ROOT's own tests keep; here the zoom is ignored, and range= or --range "
+                "narrows the comparison"
+            )
 
 
 def _has_range(axis: Any) -> bool:
@@ -147,14 +166,15 @@ def _required(array: Any, axes: tuple[Axis, ...]) -> Floats:
 def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binned:
     contents = model.member("fArray")
     values, variances = _required(contents, axes), _cells(model.member("fSumw2"), axes)
-    sums, squares = model.member("fTsumw"), model.member("fTsumw2")
-    factor = squares / sums if sums else 1.0
-    scaled = variances is None and 0 < factor < np.inf and abs(factor - 1) > 1e-6
-    # Scale(c, "nosw2") leaves counts times c, and c in the statistics.
-    if scaled and is_whole(values / factor):
-        note = f"counts scaled by {factor:.6g} without Sumw2: the variances were restored"
-        return with_note(stored_yields(axes, values, values * factor, **about), note)
-    binned = stored_yields(axes, values, variances, **about)
+    bits = model.member("@fBits")
+    clues = Clues(
+        entries=float(np.nan_to_num(model.member("fEntries"))),
+        sum_of_weights=model.member("fTsumw"),
+        sum_of_squares=model.member("fTsumw2"),
+        averaged=bool(bits & _IS_AVERAGE),
+        unweighted=bool(bits & _IS_NOT_WEIGHTED),
+    )
+    binned = stored_yields(axes, values, variances, clues=clues, **about)
 
     ceiling = _CEILINGS.get(contents.dtype.str[1:], np.inf)
     if clipped := np.count_nonzero(np.abs(values) == ceiling):
@@ -163,18 +183,7 @@ def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Bin
             f"the contents are clipped at {ceiling:,} in {bins_text(clipped)}, the most that a "
             f"{model.classname} can count: refill it as a {model.classname[:3]}D",
         )
-    # Fill() keeps running sums and SetBinContent() clears them, so these were never filled.
-    set_by_hand = sums == 0 and squares == 0
-    fitted = set_by_hand or about["title"].startswith("Fitted value of par")
-    if fitted and binned.kind == "weighted" and _unlike_scaled_counts(binned):
-        return replace(binned, kind="measured", guessed=True)
     return binned
-
-
-def _unlike_scaled_counts(binned: Binned) -> bool:
-    filled = (binned.variances > 0) & (np.abs(binned.values) > 0)
-    weights = binned.variances[filled] / binned.values[filled]
-    return bool(weights.size == 1 or (weights.size and np.ptp(weights) > 1e-5 * abs(weights[0])))
 
 
 def _profile(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binned:
@@ -183,7 +192,8 @@ def _profile(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binne
     divisor = np.where(sums != 0, sums, 1)
     mean = _required(model.member("fArray"), axes) / divisor
     if model.member("fErrorMode") == _ERRORS_FROM_WEIGHTS:
-        return Binned("measured", axes, mean, (sums > 0) / np.abs(divisor), **about)
+        variances = (sums > 0) / np.abs(divisor)
+        return Binned("measured", axes, mean, variances, clues=Clues(averaged=True), **about)
     spread = _required(model.member("fSumw2"), axes) / divisor - mean * mean
     return stored_means(axes, mean, spread, sums, sums if squares is None else squares, **about)
 
@@ -193,23 +203,8 @@ def _efficiency(model: Any, max_bins: int) -> Binned:
     axes, about = _frame(sides[1], max_bins)
     about |= {"name": name_of(model), "title": str(model.member("fTitle"))}
     passed, total = (_required(side.member("fArray"), axes) for side in sides)
-    squares = [_cells(side.member("fSumw2"), axes) for side in sides]
-    filled = total > 0
-    divisor = np.where(filled, total, 1)
-    share = np.clip(passed / divisor, 0, 1) * filled
-    entries = total * filled
-    if squares[0] is not None and squares[1] is not None:
-        entries = entries**2 / np.where(squares[1] > 0, squares[1], divisor)
-        # If passing events weigh more or less than failing ones, the error is another one.
-        variance = (squares[0] * (1 - 2 * share) + squares[1] * share**2) / divisor**2
-        mixed = (share > 0) & (share < 1) & (variance > 0)
-        entries[mixed] = np.minimum(entries[mixed], (share * (1 - share))[mixed] / variance[mixed])
-    variances = share * (1 - share) / np.where(filled, entries, 1)
-    binned = Binned("efficiency", axes, share, variances, entries, total * filled, **about)
-    if odd := np.count_nonzero((passed < 0) | (passed > total * (1 + 1e-6))):
-        note = f"negative weights put the efficiency outside 0 to 1 in {bins_text(odd)}: clipped"
-        return with_note(binned, note)
-    return binned
+    of_passed, of_total = (_cells(side.member("fSumw2"), axes) for side in sides)
+    return stored_efficiency(axes, passed, total, (of_passed, of_total), **about)
 
 
 def _buffered(model: Any, dimensions: int, is_profile: bool) -> Events | None:

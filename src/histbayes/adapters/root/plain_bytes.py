@@ -64,7 +64,7 @@ class _Cursor:
         end = self.enter(1)
         bits = self.fields(">HII")[2]
         self.at += 2 * bool(bits & _IS_REFERENCED)
-        members = {"fName": self.text(), "fTitle": self.text()}
+        members = {"@fBits": bits, "fName": self.text(), "fTitle": self.text()}
         if self.at != end:
             raise ValueError("another layout")
         return members
@@ -83,7 +83,7 @@ def plain_histogram(classname: str, data: bytes) -> PlainModel | None:
         cursor.skip(3)  # line, fill and marker styles
         (cells,) = cursor.fields(">i")
         members |= {name: _axis(cursor) for name in ("fXaxis", "fYaxis", "fZaxis")}
-        members["fTsumw"], members["fTsumw2"] = cursor.fields(">4x8xdd40x")
+        members["fEntries"], members["fTsumw"], members["fTsumw2"] = cursor.fields(">4xddd40x")
         cursor.array()  # contours
         members["fSumw2"] = cursor.array()
         cursor.text()  # drawing options
@@ -103,7 +103,7 @@ def _axis(cursor: _Cursor) -> PlainModel:
     cursor.skip(1)  # styles
     members["fNbins"], members["fXmin"], members["fXmax"] = cursor.fields(">idd")
     members["fXbins"] = cursor.array()
-    cursor.fields(">iiH?")  # the zoom, and flags
+    members["fFirst"], members["fLast"] = cursor.fields(">ii3x")  # the zoom, then flags
     cursor.text()  # the time format
     if cursor.fields(">I")[0]:
         raise ValueError("it has labels")

@@ -11,18 +11,32 @@ from typing import Any
 
 from histbayes.adapters.root.file import RootFile
 from histbayes.adapters.root.histograms import is_histogram_class, unsupported
+from histbayes.errors import InputError
 from histbayes.histogram.limits import check_bins
 
 
 def is_pyroot(source: object) -> bool:
-    """Whether this is a TObject, found out without importing ROOT."""
-    return type(source).__module__.startswith(("cppyy", "ROOT")) and hasattr(source, "ClassName")
+    """Whether this is a TObject or a result of RDataFrame, found out without importing ROOT."""
+    kind = type(source)
+    if not kind.__module__.startswith(("cppyy", "ROOT")):
+        return False
+    return "RResultPtr<" in kind.__name__ or hasattr(source, "ClassName")
 
 
 def to_uproot(source: Any, max_bins: int) -> Any:
     """The same object as an uproot model."""
     root: Any = sys.modules["ROOT"]
-    classname, name = str(source.ClassName()), str(source.GetName())
+    try:
+        if "RResultPtr<" in type(source).__name__:  # RDataFrame runs its event loop when asked
+            source = source.GetValue()
+        if not hasattr(source, "ClassName"):
+            raise unsupported(f"result of type {type(source).__name__}", "")
+        classname, name = str(source.ClassName()), str(source.GetName())
+    except ReferenceError:
+        raise InputError(
+            "the PyROOT object is a null pointer, as Get returns for a name that is not in the "
+            "file: check the name, and that the file is still open"
+        ) from None
     if not is_histogram_class(classname) and classname != "THStack":
         raise unsupported(classname, name)
     if hasattr(source, "GetNbinsX"):

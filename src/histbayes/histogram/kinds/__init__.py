@@ -1,0 +1,1 @@
+"""What a histogram's numbers are: counts, weights, an efficiency or measured values."""
