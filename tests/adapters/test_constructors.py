@@ -37,6 +37,7 @@ def test_an_efficiency_is_not_normalised():
         (lambda: named(stored("h1"), "efficiency"), "is no efficiency"),
         (lambda: named(stored("fractions"), "efficiency"), "is no efficiency"),
         (lambda: cumulative([100, 50, 60, 10]), "not cumulative: bin 1"),
+        (lambda: cumulative([100, np.nan, 10]), "NaN or infinite in bin 1"),
         (lambda: cumulative(stored("h2")), "one axis"),
         (lambda: compare(cumulative([9, 5]), [9, 4]), "wrap both"),
         (lambda: read([cumulative([9, 5]), np.array([9, 4])]), "whole list"),

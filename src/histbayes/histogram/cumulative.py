@@ -23,6 +23,11 @@ def differences(binned: Binned) -> Binned:
             f"{binned.kind} on {len(binned.axes)}: pass one cutflow or one rate curve"
         )
     binned = with_flow_bins(binned, [(False, False)])
+    if (broken := np.isnan(binned.values + binned.variances)).any():
+        raise InputError(
+            f"{binned.called} is NaN or infinite in {first_bin_text(binned.axes, broken)}, which "
+            "leaves the steps on both sides of it unknown: correct the bin, or slice it away"
+        )
     # With negative weights the contents may go either way, but the variances never do.
     sizes = binned.variances if binned.variances.any() else binned.values
     direction: Direction = "rising" if sizes[-1] > sizes[0] else "falling"
