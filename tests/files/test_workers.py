@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -117,3 +118,53 @@ def test_a_dask_worker_that_dies_in_mid_task(cluster, tmp_path):
         results = compare_files(REFERENCE, FAULTY, executor=client.get_executor(pure=False))
     assert (tmp_path / "died").exists()
     assert results.to_dict() == compare_files(REFERENCE, FAULTY).to_dict()
+
+
+@pytest.mark.cluster
+def test_a_dask_cluster_without_workers(cluster):
+    cluster.scale(0)
+    while cluster.scheduler.workers:
+        time.sleep(0.05)
+    done = command("compare", REFERENCE, FAULTY, "--scheduler", cluster.scheduler_address)
+    assert done.exit_code == 2
+    assert "has no workers" in done.stderr
+
+
+@pytest.mark.cluster
+@pytest.mark.parametrize("role", ["scheduler", "worker"])
+@pytest.mark.parametrize(
+    ("stand_in", "words"),
+    [
+        ("raise ImportError('absent')", "cannot import histbayes"),
+        ("__version__ = '0.0'", "has histbayes 0.0"),
+    ],
+)
+def test_a_dask_cluster_without_this_histbayes(tmp_path, role, stand_in, words):
+    from distributed import Client
+
+    (tmp_path / "histbayes.py").write_text(stand_in)
+    record = tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+        for each, *more in (("scheduler", "--port", "0"), ("worker", "--no-nanny")):
+            arguments = [sys.executable, "-m", "dask", each, *more, "--scheduler-file", record]
+            arguments += [
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            environment = os.environ | ({"PYTHONPATH": str(tmp_path)} if each == role else {})
+            process = stack.enter_context(subprocess.Popen(arguments, env=environment))
+            stack.callback(process.kill)
+        with Client(scheduler_file=record) as client:
+            client.wait_for_workers(1, timeout=60)
+            done = command("scan", REFERENCE, FAULTY, "--scheduler", client.scheduler.address)
+    assert done.exit_code == 2
+    assert f"the Dask {role} at" in done.stderr
+    assert words in done.stderr
+
+
+def test_a_worker_that_lacks_a_package():
+    with ThreadPoolExecutor(1) as threads, pytest.raises(InputError, match="lacks a package"):
+        list(completed(threads, __import__, [("histbayes.absent",)]))

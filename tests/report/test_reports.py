@@ -1,5 +1,6 @@
 import json
 import os
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -100,3 +101,22 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         write(tmp_path / "r.json", b"new")
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("r.json", "old")]
+
+
+@pytest.mark.parametrize("letter", ["x", "@"])
+def test_markdown_keeps_its_rows_whatever_is_long(tmp_path, letter):
+    results = compare_files(REFERENCE, FAULTY)
+    long = letter * 70_000
+    replace(
+        results,
+        files=tuple(f"{letter * 150}{number}.root" for number in range(451)),
+        notes=(long,) * 450,
+        entries=tuple(
+            replace(each, path=long + each.path, reason=long) for each in results.entries
+        ),
+    ).save(tmp_path / "r.md")
+    text = (tmp_path / "r.md").read_text()
+    assert len(text) <= 65_536
+    assert "(450 files)" in text
+    assert text.count("| different |") == 3
+    assert "resolution/d0 |" in text

@@ -36,7 +36,7 @@ def scan(reference: str, runs: tuple[str, ...], **flags: Any) -> None:
         results = run_scan(reference, runs, settings, executor, progress)
     if flags["json"]:
         write_report(flags["json"], as_json(results))
-    if flags["plot"] and results.paths:
+    if flags["plot"] and (results.paths or results.errors):
         from histbayes.plot.heat_map import draw_heat_map
 
         figures.save_plot(draw_heat_map(results, in_pyplot=False), flags["plot"])

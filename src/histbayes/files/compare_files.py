@@ -20,6 +20,8 @@ Progress: TypeAlias = Callable[[int, int], None]
 
 # Enough to balance the workers' loads. On a cluster each batch opens the files, so more would cost.
 _BATCHES = 16
+_YIELD_MODELS = ("data-data", "data-mc", "mc-mc")
+_EXTRA_RUN = 0.2  # the least `change` that suggests a run too many; a second equal one gives 0.67
 
 
 def compare_files(
@@ -78,6 +80,22 @@ def run(
     notes = list(dict.fromkeys(note for side in opened.sides for note in side.file.notes))
     notes += [f"the glob {glob!r} matches nothing" for glob in job.settings.unused_globs(paths)]
     files = tuple(map(str, job.operands))
-    return FileComparison(
-        files, tuple(decide(entries, job)), job.settings.to_dict(), tuple(notes), _job=job
-    )
+    entries = decide(entries, job)
+    if _may_be_separate_runs(job, entries):
+        notes.append(
+            f"b is the sum of {len(files) - 1:,} files; if they are separate runs, compare each "
+            "with a by `histbayes scan`"
+        )
+    return FileComparison(files, tuple(entries), job.settings.to_dict(), tuple(notes), _job=job)
+
+
+def _may_be_separate_runs(job: Job, entries: list[Entry]) -> bool:
+    """Whether b sums like parts of several files, and fails as a sum of whole runs would."""
+    later = job.operands[1:]
+    if len({each.location for each in later}) < 2 or len({each.inside for each in later}) > 1:
+        return False
+    yields = [entry for entry in entries if entry.model in _YIELD_MODELS]
+    different = [entry for entry in yields if entry.status == "different"]
+    if job.settings.default.options.normalize or not yields:  # so no total can tell
+        return any(entry.status == "different" for entry in entries)
+    return sum((entry.change or 0) > _EXTRA_RUN for entry in different) > len(yields) / 2

@@ -1,6 +1,7 @@
 """The outcome for whole files."""
 
 import os
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -40,6 +41,9 @@ class FileComparison(Mapping[str, Entry]):
 
     def __len__(self) -> int:
         return len(self.entries)
+
+    def __bool__(self) -> bool:
+        return truth_of(self, consistent=self.consistent)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -105,3 +109,15 @@ class FileComparison(Mapping[str, Entry]):
         from histbayes.report.html import as_table
 
         return as_table(self)
+
+
+def truth_of(results: Mapping[str, object], *, consistent: bool) -> bool:
+    """That of any mapping, with a warning where `assert results` would pass a failure."""
+    filled = len(results) > 0
+    if filled and not consistent:
+        warnings.warn(
+            f"this {type(results).__name__} failed, but counts as true, like any mapping that is "
+            "not empty: ask for its .consistent",
+            stacklevel=3,
+        )
+    return filled

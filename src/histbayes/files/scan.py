@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from histbayes.errors import InputError
 from histbayes.files.compare_files import Location, Progress, run
 from histbayes.files.entry import STATUSES
-from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
+from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison, truth_of
 from histbayes.files.job import Job, Opened, Operand
 from histbayes.files.settings import Settings
 from histbayes.files.settings_file import load_settings
@@ -27,6 +27,7 @@ class Scan(Mapping[str, FileComparison]):
     runs: Mapping[str, FileComparison]
     errors: Mapping[str, str]
     """The runs that could not be read, and why."""
+    _order: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> FileComparison:
         return self.runs[name]
@@ -36,6 +37,14 @@ class Scan(Mapping[str, FileComparison]):
 
     def __len__(self) -> int:
         return len(self.runs)
+
+    def __bool__(self) -> bool:
+        return truth_of(self, consistent=self.consistent)
+
+    @property
+    def consistent(self) -> bool:
+        """True if every run was read, and is consistent."""
+        return self.exit_status == 0
 
     @property
     def exit_status(self) -> int:
@@ -130,7 +139,13 @@ def run_scan(
         str(first),
         {name: each for name, each in outcomes.items() if isinstance(each, FileComparison)},
         {name: each for name, each in outcomes.items() if isinstance(each, str)},
+        tuple(outcomes),
     )
+
+
+def every_run(scan: Scan) -> dict[str, FileComparison | None]:
+    """With None for an unreadable run. A stored report does not say where those stood: last."""
+    return {name: scan.runs.get(name) for name in scan._order or (*scan.runs, *scan.errors)}
 
 
 def _attempt(job: Job, reference: Opened) -> FileComparison | str:

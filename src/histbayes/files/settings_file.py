@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from histbayes.errors import InputError
+from histbayes.files.format_version import check_format_version
 from histbayes.files.settings import OPTION_KEYS, Settings, Treatment
 
 FORMAT_VERSION = 1
@@ -56,11 +57,7 @@ def _text(path: Path) -> str:
 
 
 def _from_document(document: dict[str, Any]) -> Settings:
-    version = document.pop("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"format_version is {version!r}, but this histbayes reads {FORMAT_VERSION}: upgrade it"
-        )
+    check_format_version(document.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
     tables = document.pop("histograms", {})
     settings = _changed(
         Settings(), _checked(document, (*_AT_TOP, "histograms", "format_version"), "")

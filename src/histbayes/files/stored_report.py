@@ -8,6 +8,7 @@ from histbayes.adapters.uhi_json import read_json
 from histbayes.errors import InputError
 from histbayes.files.entry import STATUSES, STORED_FIELDS, Entry
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
+from histbayes.files.format_version import check_format_version
 from histbayes.files.scan import Scan
 
 
@@ -17,11 +18,10 @@ def load_report(path: str | os.PathLike[str]) -> FileComparison | Scan:
     version = document.get("format_version") if isinstance(document, dict) else None
     if version is None:
         raise InputError(f"{path} is not a histbayes report: write one with --json")
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format_version {version!r}, but this histbayes reads {FORMAT_VERSION}: "
-            "upgrade it"
-        )
+    try:
+        check_format_version(version, FORMAT_VERSION)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     try:
         if "runs" not in document:
             return _results(document)

@@ -1,17 +1,21 @@
 """Run tasks in other processes or on a cluster, and stop promptly when asked."""
 
 import multiprocessing
+import pkgutil
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
+from histbayes._version import __version__
 from histbayes.errors import InputError
 from histbayes.files.job import Job, Opened, Operand
 from histbayes.text.names import one_line
 
 T = TypeVar("T")
+
+_WAIT_FOR_WORKERS = 3  # seconds, for those that were started along with the command
 
 # Only in a process of our own pool, which ends with the call that started it: the files that its
 # tasks have opened. Other executors' workers live on, so no file may be left open in them.
@@ -55,6 +59,11 @@ def completed(
                 "a worker process died, perhaps for lack of memory: use fewer jobs, or a lower "
                 "max_bins to find the histogram that is too large"
             ) from error
+        if isinstance(error, ImportError):
+            raise InputError(
+                f"a worker lacks a package ({one_line(error)}): install histbayes {__version__} "
+                "for every worker"
+            ) from error
         raise
     finally:
         for future in futures:
@@ -85,7 +94,7 @@ def chosen_executor(jobs: int, executor: Executor | None) -> Iterator[Executor |
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
-    """Connect to a running scheduler. Its workers need histbayes, and must see the files."""
+    """Connect to a running scheduler. It and its workers need histbayes, and they the files."""
     try:
         from distributed import Client
     except ImportError:
@@ -99,4 +108,34 @@ def dask_executor(address: str) -> Iterator[Executor]:
             f"no Dask scheduler answers at {address} ({one_line(error)}): check the address"
         ) from None
     with client:
+        _check_cluster(client, address)
         yield client.get_executor(pure=False)
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    """Refuse a cluster on which tasks would wait for ever, fail, or be judged by other code."""
+    # The question comes from the standard library, so that any process can unpickle it.
+    question = (pkgutil.resolve_name, "histbayes:__version__")
+    try:
+        answer = client.run_on_scheduler(*question)
+    except Exception as error:  # whatever the import raised over there
+        answer = error
+    _check_version(f"the Dask scheduler at {address}", answer)
+    try:
+        client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
+    except TimeoutError:
+        raise InputError(
+            f"the Dask cluster at {address} has no workers: start one with `dask worker`, "
+            "wait for those that are queued, or use --jobs"
+        ) from None
+    for worker, answer in client.run(*question, on_error="return").items():
+        _check_version(f"the Dask worker at {worker}", answer)
+
+
+def _check_version(who: str, answer: object) -> None:
+    if answer == __version__:
+        return
+    fault = f"has histbayes {answer}"
+    if isinstance(answer, Exception):
+        fault = f"cannot import histbayes ({one_line(answer)})"
+    raise InputError(f"{who} {fault}: install histbayes {__version__} there and restart it")

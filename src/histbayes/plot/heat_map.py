@@ -11,7 +11,6 @@ from histbayes.files.scan import Scan
 from histbayes.plot.figure import Plot
 from histbayes.plot.labels import literal
 from histbayes.plot.look import new_figure
-from histbayes.text.names import short_names
 from histbayes.view.colours import DIFFERENT_CELLS, STATUS_CELLS
 from histbayes.view.scan_grid import grid_of
 
@@ -25,7 +24,7 @@ def draw_heat_map(scan: Scan, *, in_pyplot: bool = True) -> Plot:
     if not paths:
         raise InputError("there is no heat map to draw, because nothing was compared")
     rows = [literal(path if len(path) <= 48 else f"…{path[-47:]}") for path in paths]
-    runs, step = short_names(list(scan)), math.ceil(len(scan) / _MOST_NAMED_RUNS)
+    runs, step = grid.runs, math.ceil(len(grid.runs) / _MOST_NAMED_RUNS)
     # In inches: the margins, the longest name, and the cells.
     width = max(2.6 + 0.075 * max(map(len, rows)) + 0.25 * len(runs[::step]), 7)
     height = 2.0 + 0.05 * min(max(map(len, runs)), 30) + 0.22 * len(paths)

@@ -11,6 +11,7 @@ from histbayes.text.names import printable
 
 _COMMENT_LENGTH = 50_000  # GitHub refuses comments beyond 65,536 characters
 _COMMENT_ROWS = 100
+_LONGEST_TEXT = 1000  # characters in a cell or a note, so that none crowds out the rows
 
 
 def as_json(results: FileComparison | Scan) -> str:
@@ -66,7 +67,7 @@ def as_markdown(results: FileComparison) -> str:
         counts,
         "",
     ]
-    lines += [f"> {_text(note)}\n" for note in results.notes]
+    lines += [f"> {_text(note)}\n" for note in overview.few_notes(results.notes)]
     entries = overview.noteworthy(results)
     if entries:
         lines += ["| Status | Path | Size | Finding |", "|---|---|---|---|"]
@@ -83,6 +84,15 @@ def as_markdown(results: FileComparison) -> str:
 
 
 def _text(text: str) -> str:
+    """Escaped, and without its middle if it is too long."""
+    escaped, kept = _escaped(text), min(len(text), _LONGEST_TEXT - 1)
+    while len(escaped) > _LONGEST_TEXT:  # escapes lengthen some texts several times over
+        kept //= 2
+        escaped = _escaped(f"{text[:kept]}…{text[-kept:]}")
+    return escaped
+
+
+def _escaped(text: str) -> str:
     """Nothing in it can start markup, a link, a formula or a mention."""
     text = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     text = re.sub(r"[\\`*\[\]|~$!]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)

@@ -1,11 +1,14 @@
 """What every report on whole files says, worded once."""
 
+from collections.abc import Sequence
+
 from histbayes.files.entry import Entry
 from histbayes.files.file_comparison import FileComparison
 from histbayes.text.names import printable
 from histbayes.text.numbers import p_text
 
 NOTHING_COMPARED = "nothing was compared: no histogram is on both sides, or all are excluded"
+_MOST_FILES, _MOST_NOTES = 6, 5  # a sum may have hundreds of files, and a note on each
 
 
 def headline(results: FileComparison) -> str:
@@ -23,7 +26,18 @@ def headline(results: FileComparison) -> str:
 
 def files_text(results: FileComparison) -> str:
     """Which file is a, and which are b."""
-    return printable(f"a = {results.files[0]}, b = {' + '.join(results.files[1:])}")
+    first, *later = results.files
+    if len(later) > _MOST_FILES:
+        later = [later[0], "…", f"{later[-1]} ({len(later):,} files)"]
+    return printable(f"a = {first}, b = {' + '.join(later)}")
+
+
+def few_notes(notes: Sequence[str]) -> list[str]:
+    """As many as a short report has room for."""
+    if len(notes) <= _MOST_NOTES:
+        return list(notes)
+    # Those on single files come first, and those on the whole comparison last.
+    return [*notes[:2], f"… {len(notes) - 4:,} more, which --verbose lists …", *notes[-2:]]
 
 
 def counts_shown(results: FileComparison) -> dict[str, int]:

@@ -2,7 +2,8 @@
 
 from rich.text import Text
 
-from histbayes.files.scan import Scan
+from histbayes.files.file_comparison import FileComparison
+from histbayes.files.scan import Scan, every_run
 from histbayes.report.overview import NOTHING_COMPARED
 from histbayes.text.names import printable, short_names
 from histbayes.view.colours import STATUS_STYLES
@@ -24,23 +25,18 @@ def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
     paths = (
         scan.paths if verbose else scan.paths[: min(len(failing) or _MOST_COLUMNS, _MOST_COLUMNS)]
     )
-    runs = list(zip(short_names(list(scan)), scan.values(), strict=True))
+    every = every_run(scan)
+    runs = list(zip(short_names(list(every)), every.values(), strict=True))
     if not verbose and len(runs) > _MOST_RUNS:
-        runs = [each for each in runs if not each[1].consistent][:_MOST_RUNS]
+        runs = [(name, each) for name, each in runs if each is None or not each.consistent]
+        runs = runs[:_MOST_RUNS]
     name_width = max((len(name) for name, _ in runs), default=len("run"))
     step = len(str(len(paths))) + 1  # the width of a column
     numbers = "".join(f"{number:>{step}}" for number in range(1, len(paths) + 1))
     lines = [Text(f"reference: {printable(scan.reference)}"), Text()]
     lines.append(Text(f"{'run':<{name_width}}  failures {numbers}", "bold"))
-    for name, results in runs:
-        row = Text(f"{name:<{name_width}}  {len(results.failures):>8,} ")
-        for path in paths:
-            status = results[path].status if path in results else "skipped"
-            row.append(f"{_SIGNS.get(status, ''):>{step}}", STATUS_STYLES[status])
-        if results.exit_status == 2:
-            row.append(f"  {NOTHING_COMPARED}", "red")
-        lines.append(row)
-    if hidden := len(scan) - len(runs):
+    lines += [Text(f"{name:<{name_width}}  ") + _row(each, paths, step) for name, each in runs]
+    if hidden := len(every) - len(runs):
         lines.append(Text(f"… and {hidden:,} more runs; --verbose lists all", "dim"))
     lines += [Text(), *(Text(f"{n:>{step}} {printable(path)}") for n, path in enumerate(paths, 1))]
     if hidden := len(scan.paths) - len(paths):
@@ -50,9 +46,22 @@ def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
     lines += [Text(f"note: {printable(note)}", "yellow") for note in notes]
     lines += [Text(f"unreadable: {printable(error)}", "red") for error in scan.errors.values()]
     failed = sum(not results.consistent for results in scan.values()) + len(scan.errors)
-    total = len(scan) + len(scan.errors)
+    total = len(every)
     outcome = f"FAILED: {failed:,} of {total:,} runs" if failed else f"PASSED: all {total:,} runs"
     return [*lines, Text(), Text(outcome, "bold red" if failed else "bold green")]
+
+
+def _row(results: FileComparison | None, paths: list[str], step: int) -> Text:
+    """One run's number of failures, and a sign for each of the paths."""
+    if results is None:
+        return Text("unreadable", "red")
+    row = Text(f"{len(results.failures):>8,} ")
+    for path in paths:
+        status = results[path].status if path in results else "skipped"
+        row.append(f"{_SIGNS.get(status, ''):>{step}}", STATUS_STYLES[status])
+    if results.exit_status == 2:
+        row.append(f"  {NOTHING_COMPARED}", "red")
+    return row
 
 
 def scan_text(scan: Scan) -> str:

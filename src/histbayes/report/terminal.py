@@ -15,9 +15,10 @@ def as_lines(
 ) -> list[Text]:
     """Built from `Text`, never from markup, so that no name in a file can style the output."""
     counts = overview.counts_shown(results).items()
+    notes = results.notes if verbose else overview.few_notes(results.notes)
     head = [
         Text(overview.files_text(results)),
-        *(Text(f"note: {printable(note)}", "yellow") for note in results.notes),
+        *(Text(f"note: {printable(note)}", "yellow") for note in notes),
         Text(", ").join(
             Text(f"{count:,} {status}", STATUS_STYLES[status]) for status, count in counts
         ),

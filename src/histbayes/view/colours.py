@@ -57,6 +57,7 @@ STATUS_CELLS = {
     "missing": "#555555",
     "added": "#7fd4dc",
     "incomparable": "#a64fd0",
+    "unreadable": "#f2b705",
 }
 """For a scan's heat map. Its cells bear no words, so trouble needs stronger colours."""
 DIFFERENT_CELLS = ((0.99, 0.7, 0.6), (0.55, 0, 0.05))

@@ -65,7 +65,7 @@ def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Map
         "b": np.where(view.b.filled, view.b.values * view.scale, np.nan),
     }
     shown = np.array([contents[letter] for letter in view.letters])
-    limits = ranges.colour_range(shown, yields=view.a.is_yield), ranges.log_colour_range(shown)
+    limits = ranges.colour_range(shown, view.a.kind), ranges.log_colour_range(shown)
     meaning = typeset(value_title(view))
     maps = [
         Map(names.lettered(letter), meaning, contents[letter], colours.CONTENTS_PALETTE, *limits)

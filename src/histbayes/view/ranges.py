@@ -5,6 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from histbayes.core.arrays import Floats
+from histbayes.histogram.binned import Kind
 from histbayes.view.series import Series
 
 Limits: TypeAlias = tuple[float, float]
@@ -17,6 +18,8 @@ _LOWER_HEADROOM = 1.15
 _RATIO_REACH = (1e-6, 1.2)  # the least and the most that a ratio panel shows on each side of 1
 _FAR_RATIO = 1.8  # if the median ratio is higher, the panel centres on that and not on 1
 _BULK = (0.01, 0.99)  # quantiles: fits that failed should not take the whole colour scale
+_BEYOND_BULK = 0.5  # of the bulk's range, so that cells far outside it have a colour of their own
+_FLAT = 1e-6  # values that differ by a smaller share are one number, rounded in several ways
 _EVIDENCE_REACH = (5, 20)  # noise stays pale, and one wild bin does not bleach the others
 
 
@@ -61,19 +64,31 @@ def lower_range(points: Series, band: Series, *, ratio: bool) -> Limits:
     return (0.0, 2 * median) if median > _FAR_RATIO else (max(1 - half, 0.0), 1 + half)
 
 
-def colour_range(values: Floats, *, yields: bool) -> Limits:
-    """The linear colour scale of maps that hold these values."""
+def colour_range(values: Floats, kind: Kind) -> Limits:
+    """The linear colour scale of maps that hold these values. A flat map's reaches to 0."""
     shown = values[np.isfinite(values)]
     if not shown.size:
         return 0.0, 1.0
-    low, high = (min(shown.min(), 0), shown.max()) if yields else np.quantile(shown, _BULK)
-    return float(low), float(high if high > low else low + (abs(low) or 1))
+    low, high = float(shown.min()), float(shown.max())
+    if _is_flat(low, high):
+        return (0.0, 1.0) if kind == "efficiency" or not high else (min(low, 0.0), max(high, 0.0))
+    if kind in ("counts", "weighted"):
+        return min(low, 0.0), high
+    bulk_low, bulk_high = map(float, np.quantile(shown, _BULK))
+    if kind == "efficiency" or _is_flat(bulk_low, bulk_high):  # the odd cells are what to see
+        return low, high
+    room = _BEYOND_BULK * (bulk_high - bulk_low)
+    return max(low, bulk_low - room), min(high, bulk_high + room)
+
+
+def _is_flat(low: float, high: float) -> bool:
+    return high - low <= _FLAT * abs(high)
 
 
 def log_colour_range(values: Floats) -> Limits | None:
     """The logarithmic colour scale, if any value is positive. It spans a factor of 2 at least."""
     shown = values[values > 0]
-    return (float(shown.min()), float(max(shown.max(), 2 * shown.min()))) if shown.size else None
+    return (float(min(shown.min(), shown.max() / 2)), float(shown.max())) if shown.size else None
 
 
 def evidence_range(evidence: Floats) -> Limits:

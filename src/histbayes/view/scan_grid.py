@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from histbayes.core.arrays import Floats
-from histbayes.files.scan import Scan
+from histbayes.files.scan import Scan, every_run
+from histbayes.text.names import short_names
 from histbayes.view.colours import STATUS_CELLS
 from histbayes.view.ranges import Limits
 
@@ -19,6 +20,7 @@ class ScanGrid:
 
     title: str
     paths: list[str]
+    runs: list[str]
     status: Floats
     """The place of the cell's status in `STATUS_CELLS`."""
     strength: Floats
@@ -31,8 +33,14 @@ def grid_of(scan: Scan) -> ScanGrid:
     """The histograms that fail most come first."""
     every_path = scan.paths
     paths = every_path[:_MOST_ROWS]
-    status, strength = np.full((2, len(paths), len(scan)), np.nan)
-    for column, results in enumerate(scan.values()):
+    if not paths and scan.errors:
+        paths = ["(all)"]  # one row, in which to show the unreadable runs
+    runs = every_run(scan)
+    status, strength = np.full((2, len(paths), len(runs)), np.nan)
+    for column, results in enumerate(runs.values()):
+        if results is None:
+            status[:, column] = list(STATUS_CELLS).index("unreadable")
+            continue
         for row, entry in enumerate(map(results.get, paths)):
             if entry is not None and entry.status == "different":
                 p = 1.0 if entry.p_adjusted is None else entry.p_adjusted
@@ -42,4 +50,4 @@ def grid_of(scan: Scan) -> ScanGrid:
     title = f"Against {scan.reference.rpartition('/')[2]}"
     if len(every_path) > len(paths):
         title += f" (the worst {len(paths)} of {len(every_path):,})"
-    return ScanGrid(title, paths, status, strength)
+    return ScanGrid(title, paths, short_names(list(runs)), status, strength)

@@ -71,6 +71,7 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
 
     layers: list[Layer] = []
     heights: list[Floats] = []
+    hanging: list[Floats] = []
     stacked = "b" if view.b.components and "b" in view.letters else "a"
     for letter in view.letters:
         side, scale = (view.a, 1.0) if letter == "a" else (view.b, view.scale)
@@ -78,6 +79,7 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
             stack = _stack(side, factor * scale, typeset)
             layers.append(stack)
             heights += [np.zeros(axis.extent), *(at.base + at.values for at in stack.components)]
+            hanging += [at.values for at in stack.components if at.hangs]
         histogram = _histogram(view, letter, series[letter], names.lettered(letter))
         layers.append(histogram)
         heights += histogram.series.ends
@@ -93,7 +95,9 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
     main = Panel(
         _title(view, choices, typeset, per_width=per_width),
         tuple(layers),
-        ranges.linear_range(values, bottoms, tops, yields=view.a.is_yield),
+        ranges.linear_range(
+            np.concatenate([values, *hanging]), bottoms, tops, yields=view.a.is_yield
+        ),
         ranges.log_range(values, tops),
     )
     return Spectrum(drawn_axis(axis, typeset, log=bool(choices.logx)), main, lower, tops)
