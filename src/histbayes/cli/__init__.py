@@ -11,6 +11,7 @@ from histbayes.cli.compare import compare
 from histbayes.cli.scan import scan
 from histbayes.errors import InputError
 from histbayes.text.names import printable
+from histbayes.view.remedies import with_flags
 
 
 class _Commands(click.Group):
@@ -23,7 +24,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"error: {printable(str(error))}", err=True)
+            click.echo(f"error: {printable(with_flags(str(error)))}", err=True)
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("interrupted", err=True)

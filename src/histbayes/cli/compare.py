@@ -19,7 +19,8 @@ from histbayes.report import terminal
 from histbayes.report.packing import packed_drawing
 from histbayes.report.saving import WRITERS, check_outputs
 from histbayes.text.names import printable
-from histbayes.view.colours import STATUS_STYLES
+from histbayes.view.colours import STATUS_STYLES, WARNING_STYLE
+from histbayes.view.remedies import with_flags
 
 _REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"}
 
@@ -105,11 +106,12 @@ def _check_figures(plot: Path | None, plots: Path | None) -> None:
 def _summarize(console: Console, results: FileComparison, *, single: bool, verbose: bool) -> None:
     entry = results.entries[0] if single else None
     if entry is not None and entry.status == "incomparable":
-        click.echo(f"error: {printable(entry.reason)}", err=True)
+        click.echo(f"error: {printable(with_flags(entry.reason))}", err=True)
     elif entry is not None and entry.model and not results.options["require_identical"]:
         result = entry.comparison
-        summary = Text(str(result))
+        summary = Text("\n".join(map(with_flags, str(result).splitlines())))
         summary.stylize(STATUS_STYLES[result.verdict], 0, len(result.verdict))
+        summary.highlight_regex(r"(?m)^  warning: .*", WARNING_STYLE)
         more = [f"note: {printable(note)}" for note in results.notes]
         more += [str(result.chi2()), str(result.ks())] if verbose else []
         show(console, [summary, *(Text(f"  {line}") for line in more)])

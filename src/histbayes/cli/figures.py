@@ -31,7 +31,7 @@ def look_from(flags: dict[str, Any]) -> "Look":
 
     settings(flags["style"], own_figure=True)  # a wrong style shows now
     names = ("layout", "labels", "xlabel", "ylabel", "title", "logx", "logy", "density", "style")
-    return Look(**{name: flags[name] for name in names})
+    return Look(**{name: flags[name] for name in names}, for_command=True)
 
 
 def save_plot(plot: "Plot", target: Path, *, follow_link: bool = True) -> None:

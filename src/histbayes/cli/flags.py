@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 from click.core import ParameterSource
 
+from histbayes.adapters.constructors import KINDS
 from histbayes.files.settings import OPTION_KEYS, Settings
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, dask_executor
@@ -48,9 +49,7 @@ _FLAGS = (
     click.option(
         "--max-bins", default=MAX_BINS, show_default=True, help="Refuse larger histograms."
     ),
-    click.option(
-        "--kind", metavar="KIND", help="State the contents: counts, weighted or measured."
-    ),
+    click.option("--kind", metavar="KIND", help=f"State the contents: {', '.join(KINDS)}."),
     click.option("--rebin", type=int, metavar="N", help="Merge every N bins first."),
     click.option(
         "--range", type=(float, float), metavar="LOW HIGH", help="Compare only this part of x."

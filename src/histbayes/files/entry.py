@@ -45,6 +45,10 @@ class Entry:
     """Σ|a − b| over the mean of Σ|a| and Σ|b|: the size of a change, whatever its significance."""
     findings: tuple[dict[str, Any], ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    """Those of the notes on which the verdict may depend."""
+    _unstored: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The keys that the report, if this came from an earlier release's, did not have."""
     _job: Job | None = field(default=None, repr=False, compare=False)
     _drawings: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _kept: bytes | None = field(default=None, repr=False, compare=False)
@@ -59,11 +63,15 @@ class Entry:
 
     def to_dict(self) -> dict[str, Any]:
         """As in the JSON report."""
-        plain = {name: getattr(self, name) for name in STORED_FIELDS}
-        return plain | {"findings": list(self.findings), "notes": list(self.notes)}
+        plain = {name: getattr(self, name) for name in STORED_FIELDS if name not in self._unstored}
+        return plain | {name: list(plain[name]) for name in LISTED_FIELDS if name in plain}
 
 
 STORED_FIELDS = tuple(each.name for each in fields(Entry) if not each.name.startswith("_"))
+LISTED_FIELDS = ("findings", "notes", "warnings")
+"""Tuples in an entry, and lists in JSON."""
+LATER_FIELDS = ("warnings",)
+"""Those that the reports of release 0.1.0 lack."""
 
 
 def compressed(result: Comparison) -> bytes:

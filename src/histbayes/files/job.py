@@ -14,10 +14,11 @@ from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.settings import Settings
 from histbayes.histogram.binned import Binned
+from histbayes.text.names import without_secrets
 
 
 class Operand(NamedTuple):
-    """A file as the user named it, where it is for any process, and a path inside it."""
+    """A file as outputs name it, where it is for any process, and a path inside it."""
 
     name: str
     location: str
@@ -32,7 +33,9 @@ class Operand(NamedTuple):
                 f"{type(given).__name__}; for histograms in memory, use compare"
             )
         name, inside = locations.split(given)
-        return cls(name, name if "://" in name else str(Path(name).absolute()), inside)
+        if "://" in name:
+            return cls(without_secrets(name), name, inside)
+        return cls(name, str(Path(name).absolute()), inside)
 
     def stamp(self) -> tuple[int, int] | None:
         """The file's size and the time of its last change. A URL or an absent file has none."""

@@ -11,7 +11,14 @@ from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
-from histbayes.files.entry import STORED_FIELDS, Entry, compressed, drawings_of, has_p_value
+from histbayes.files.entry import (
+    LISTED_FIELDS,
+    STORED_FIELDS,
+    Entry,
+    compressed,
+    drawings_of,
+    has_p_value,
+)
 from histbayes.files.job import Job, Opened, Sketch, Unpaired
 from histbayes.files.reading import changed_since, read_side, read_sides, read_unpaired, reopened
 from histbayes.files.settings import Treatment
@@ -91,7 +98,9 @@ def _compared(
 
     pair = compared_pair(result)
     summary = {key: value for key, value in result.to_dict().items() if key in STORED_FIELDS}
-    summary |= {"findings": tuple(summary["findings"]), "notes": result.notes}
+    summary |= {key: tuple(summary[key]) for key in LISTED_FIELDS}
+    if strict and result.verdict != "identical":  # it fails, however its contents are read
+        summary["warnings"] = ()
     entry = replace(
         entry,
         status=result.verdict,

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from histbayes.adapters.constructors import counts, measured, weighted
-from histbayes.adapters.dispatch import read_item, summed
+from histbayes.adapters.constructors import of_kind
+from histbayes.adapters.dispatch import read_item
 from histbayes.errors import InputError
 from histbayes.files.job import Job, Opened, Side
 from histbayes.files.settings import Treatment
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.pairing import pair_up
-from histbayes.histogram.reshaping import rebinned, restricted
+from histbayes.histogram.reshaping import reshaped
 
 
 def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned, Binned]:
@@ -52,12 +52,5 @@ def read_side(sides: list[Side], path: str, treatment: Treatment) -> Binned:
     """The sum over `sides`, which all have the path."""
     limit = treatment.options.max_bins
     parts = [part for side in sides for part in read_item(side.file, side.items[path], limit)]
-    if treatment.density or treatment.kind == "weighted":
-        binned = weighted(parts, density=treatment.density, max_bins=limit)
-    elif treatment.kind:
-        binned = (counts if treatment.kind == "counts" else measured)(parts, max_bins=limit)
-    else:
-        binned = summed(parts)
-    if treatment.range:
-        binned = restricted(binned, treatment.range)
-    return rebinned(binned, treatment.rebin) if treatment.rebin else binned
+    binned = of_kind(parts, treatment.kind, density=treatment.density, max_bins=limit)
+    return reshaped(binned, treatment.range, treatment.rebin)

@@ -61,10 +61,11 @@ class Scan(Mapping[str, FileComparison]):
                 if entry.status != "skipped":
                     by_path[entry.path].append(entry)
 
-        def rank(path: str) -> tuple[int, int, float, str]:
+        def rank(path: str) -> tuple[int, bool, int, float, str]:
             worst_status = min(STATUSES.index(entry.status) for entry in by_path[path])
             p_values = [entry.p_value for entry in by_path[path] if entry.p_value is not None]
-            return -failures[path], worst_status, min(p_values, default=1.0), path
+            unwarned = not any(entry.warnings for entry in by_path[path])
+            return -failures[path], unwarned, worst_status, min(p_values, default=1.0), path
 
         return sorted(by_path, key=rank)
 
@@ -134,13 +135,22 @@ def run_scan(
             done[number] = outcome
             if progress:
                 progress(len(done), len(jobs))
-    outcomes = {str(job.operands[1]): done[number] for number, job in enumerate(jobs)}
+    names = _distinct_names(job.operands[1] for job in jobs)
+    outcomes = {name: done[number] for number, name in enumerate(names)}
     return Scan(
         str(first),
         {name: each for name, each in outcomes.items() if isinstance(each, FileComparison)},
         {name: each for name, each in outcomes.items() if isinstance(each, str)},
         tuple(outcomes),
     )
+
+
+def _distinct_names(runs: Iterable[Operand]) -> Iterator[str]:
+    """URLs that differ only in their query, which no output shows, get a number."""
+    seen: Counter[str] = Counter()
+    for name in map(str, runs):
+        seen[name] += 1
+        yield name if seen[name] == 1 else f"{name} #{seen[name]}"
 
 
 def every_run(scan: Scan) -> dict[str, FileComparison | None]:

@@ -9,12 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from histbayes.adapters.constructors import KINDS
+from histbayes.comparison.options import axis_ranges, rebin_factors
 from histbayes.errors import InputError
 from histbayes.files.format_version import check_format_version
 from histbayes.files.settings import OPTION_KEYS, Settings, Treatment
+from histbayes.text.names import without_secrets
 
 FORMAT_VERSION = 1
-_KINDS = ("counts", "weighted", "measured")
 _FOR_PATHS = (
     *(key for key in OPTION_KEYS if key not in ("alpha", "max_bins")),
     *("kind", "density", "rebin", "range", "skip"),
@@ -30,7 +32,8 @@ def load_settings(path: str | os.PathLike[str] | None, overrides: Mapping[str, A
         try:
             settings = _from_document(tomllib.loads(_text(Path(path))))
         except OSError as error:
-            raise InputError(f"the settings file {path} cannot be read: {error.strerror}") from None
+            name = without_secrets(os.fspath(path))
+            raise InputError(f"the settings file {name} cannot be read: {error.strerror}") from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             hint = 'write key = value, with text and globs in straight quotes: [histograms."a/*"]'
             raise InputError(f"{path} is not valid TOML: {error}; {hint}") from None
@@ -88,8 +91,8 @@ def _checked(table: Mapping[str, Any], known: Iterable[str], where: str) -> dict
             raise InputError(f"unknown key {key!r}{where}: {_advice(key, value, list(known))}")
         try:
             out[key] = _value(key, value)
-        except ValueError as error:
-            raise InputError(f"{key}{where} must be {error}, not {value!r}") from None
+        except InputError as error:
+            raise InputError(f"{key}{where}{str(error).removeprefix(key)}") from None
     return out
 
 
@@ -104,30 +107,19 @@ def _advice(key: str, value: object, known: list[str]) -> str:
 
 
 def _value(key: str, value: Any) -> Any:
-    """The value in its standard form, or a ValueError that says what was expected."""
-    many = list(value) if isinstance(value, list | tuple) else [value]
+    """The value in its standard form. Those of `Options` are checked there."""
     if key in ("density", "skip", "ignore_missing", "require_identical"):
         if not isinstance(value, bool):
-            raise ValueError("true or false")
-    elif key == "kind" and value not in _KINDS:
-        raise ValueError(f"one of {', '.join(map(repr, _KINDS))}")
+            raise InputError(f"{key} must be true or false, not {value!r}")
+    elif key == "kind" and value not in KINDS:
+        raise InputError(f"kind must be one of {', '.join(map(repr, KINDS))}, not {value!r}")
     elif key in ("include", "exclude"):
-        if not all(isinstance(each, str) for each in many):
-            raise ValueError("a glob or a list of globs")
-        return tuple(many)
+        globs = tuple(value) if isinstance(value, list | tuple) else (value,)
+        if not all(isinstance(each, str) for each in globs):
+            raise InputError(f"{key} must be a glob or a list of globs, not {value!r}")
+        return globs
     elif key == "rebin":
-        if not many or not all(type(each) is int and each > 0 for each in many):
-            raise ValueError("a whole number of bins, or one for each axis")
-        return tuple(many)
+        return rebin_factors(value)
     elif key == "range":
-        ranges = many if many and isinstance(many[0], list | tuple) else [many]
-        if not all(_is_range(each) for each in ranges):
-            raise ValueError("[low, high], or a list of those, one for each axis")
-        return tuple((float(low), float(high)) for low, high in ranges)
+        return axis_ranges(value)
     return value
-
-
-def _is_range(ends: object) -> bool:
-    if not isinstance(ends, list | tuple) or len(ends) != 2:
-        return False
-    return all(type(end) in (int, float) for end in ends) and bool(ends[0] < ends[1])

@@ -6,7 +6,7 @@ from typing import Any
 
 from histbayes.adapters.uhi_json import read_json
 from histbayes.errors import InputError
-from histbayes.files.entry import STATUSES, STORED_FIELDS, Entry
+from histbayes.files.entry import LATER_FIELDS, LISTED_FIELDS, STATUSES, STORED_FIELDS, Entry
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
 from histbayes.files.format_version import check_format_version
 from histbayes.files.scan import Scan
@@ -34,11 +34,12 @@ def load_report(path: str | os.PathLike[str]) -> FileComparison | Scan:
 def _results(document: dict[str, Any]) -> FileComparison:
     entries = []
     for stored in document["entries"]:
-        values = {name: stored[name] for name in STORED_FIELDS}
+        unstored = tuple(name for name in LATER_FIELDS if name not in stored)
+        values = {name: stored[name] for name in STORED_FIELDS if name not in unstored}
         if values["status"] not in STATUSES:
             raise ValueError(f"unknown status {values['status']!r}")
-        values |= {key: tuple(values[key]) for key in ("findings", "notes")}
-        entries.append(Entry(**values))
+        values |= {key: tuple(values[key]) for key in LISTED_FIELDS if key in values}
+        entries.append(Entry(**values, _unstored=unstored))
     return FileComparison(
         tuple(document["files"]),
         tuple(entries),

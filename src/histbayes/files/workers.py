@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from histbayes._version import __version__
 from histbayes.errors import InputError
 from histbayes.files.job import Job, Opened, Operand
-from histbayes.text.names import one_line
+from histbayes.text.names import one_line, without_secrets
 
 T = TypeVar("T")
 
@@ -101,14 +101,15 @@ def dask_executor(address: str) -> Iterator[Executor]:
         raise InputError(
             "--scheduler needs Dask: pip install 'dask[distributed]', or the extra named dask"
         ) from None
+    name = without_secrets(address)
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"no Dask scheduler answers at {address} ({one_line(error)}): check the address"
+            f"no Dask scheduler answers at {name} ({one_line(error)}): check the address"
         ) from None
     with client:
-        _check_cluster(client, address)
+        _check_cluster(client, name)
         yield client.get_executor(pure=False)
 
 

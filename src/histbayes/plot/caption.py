@@ -1,4 +1,4 @@
-"""The verdict, the first finding and the paper's numbers, under the figure."""
+"""The verdict, any warnings, the first finding and the paper's numbers, under the figure."""
 
 import textwrap
 
@@ -11,7 +11,8 @@ from histbayes.plot.labels import label, literal
 from histbayes.text.markup import plain_text
 from histbayes.text.names import split_unit
 from histbayes.text.numbers import p_text
-from histbayes.view.colours import VERDICT_TEXT
+from histbayes.view.colours import VERDICT_TEXT, WARNING_TEXT
+from histbayes.view.remedies import with_flags
 
 _POINTS_PER_INCH = 72
 _LINE_EMS = 38  # the font shrinks until a line is this many times its size
@@ -19,16 +20,23 @@ _SMALLEST_FONT = 6  # points
 _CHARACTER_EMS = 0.56  # the mean width of a character, over the font's size
 
 
-def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) -> list[Text]:
+def add_caption(
+    ax: Axes, result: Comparison, *, inches: float, merged: bool, flags: bool
+) -> list[Text]:
     """Below `ax`, `inches` wide at most. The top stays free for an experiment's label."""
     points = inches * _POINTS_PER_INCH
     size = min(0.9 * mpl.rcParams["font.size"], max(points / _LINE_EMS, _SMALLEST_FONT))
     width = int(points / (_CHARACTER_EMS * size))
-    finding = [
-        _typeset(line, result)
-        for each in result.findings[:1]
-        for line in textwrap.wrap(each.text, width)
-    ]
+
+    def wrapped(sentences: list[str]) -> str:
+        return "\n".join(
+            _typeset(line, result)
+            for each in sentences
+            for line in textwrap.wrap(
+                with_flags(each) if flags else each, width, break_on_hyphens=False
+            )
+        )
+
     numbers = (
         f"p(π > ½) {p_text(result.posterior.sf(0.5))}     "
         rf"π$_{{\mathdefault{{MAP}}}}$ = {result.pi_map:.2f}     p(S|m,n) {p_text(result.p_same)}"
@@ -36,7 +44,8 @@ def add_caption(ax: Axes, result: Comparison, *, inches: float, merged: bool) ->
     texts: list[Text] = []
     for text, colour, weight in (
         (_headline(result, merged=merged), VERDICT_TEXT[result.verdict], "bold"),
-        ("\n".join(finding), "black", "normal"),
+        (wrapped([f"Warning: {each}" for each in result.warnings]), WARNING_TEXT, "normal"),
+        (wrapped([each.text for each in result.findings[:1]]), "black", "normal"),
         (numbers, "0.25", "normal"),
     ):
         if text:

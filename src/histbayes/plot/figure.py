@@ -71,7 +71,13 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
             curve = posterior_curve(result, _POSTERIOR_POINTS)
             draw_posterior(axes[-1], curve, inset=len(axes) > len(grid.cells))
             box = Bbox.union([each.get_window_extent() for each in axes[: len(grid.cells)]])
-            caption = add_caption(lowest, result, inches=box.width / figure.dpi, merged=view.merged)
+            caption = add_caption(
+                lowest,
+                result,
+                inches=box.width / figure.dpi,
+                merged=view.merged,
+                flags=look.for_command,
+            )
             if own is not None:
                 _move_to_own_strip(caption, own)
             if look.title is not None:

@@ -1,8 +1,10 @@
 """A scan as a heat map of runs against histograms."""
 
 import math
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 
@@ -11,7 +13,7 @@ from histbayes.files.scan import Scan
 from histbayes.plot.figure import Plot
 from histbayes.plot.labels import literal
 from histbayes.plot.look import new_figure
-from histbayes.view.colours import DIFFERENT_CELLS, STATUS_CELLS
+from histbayes.view.colours import DIFFERENT_CELLS, MARKED_CELL, MARKED_CELL_RIM, STATUS_CELLS
 from histbayes.view.scan_grid import grid_of
 
 _MOST_NAMED_RUNS = 80
@@ -59,7 +61,11 @@ def draw_heat_map(scan: Scan, *, in_pyplot: bool = True) -> Plot:
         for index, (name, colour) in enumerate(STATUS_CELLS.items())
         if (grid.status == index).any()
     ]
-    handles = [Patch(color=colour, label=name) for name, colour in seen]
+    handles: list[Artist] = [Patch(color=colour, label=name) for name, colour in seen]
+    if grid.warned.any():
+        down, across = np.nonzero(grid.warned)
+        style: dict[str, Any] = {"color": MARKED_CELL, "mec": MARKED_CELL_RIM, "mew": 0.6}
+        handles += ax.plot(across + 0.5, down + 0.5, "^", label="with a warning", **style)
     if handles:
         figure.legend(
             handles=handles, loc="outside lower center", ncols=5, frameon=False, fontsize=9

@@ -34,6 +34,8 @@ class Look(Choices):
     """The choices of what is drawn, and the matplotlib style to draw it in."""
 
     style: Any = None
+    for_command: bool = False
+    """Whether advice in the caption names flags too."""
 
 
 def settings(style: Any, *, own_figure: bool) -> dict[str, Any]:

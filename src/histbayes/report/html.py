@@ -35,7 +35,7 @@ def _asset(name: str) -> str:
 def as_page(results: FileComparison) -> str:
     """Entries are drawn in the browser, on demand, from numbers in the page."""
     data = {
-        "entries": [_row(entry, results) for entry in results.entries],
+        "entries": [_row(entry, results) for entry in _in_order(results)],
         "palettes": colours.PALETTES,
     }
     script = "\n".join(map(_asset, _SCRIPTS))
@@ -53,10 +53,17 @@ def as_page(results: FileComparison) -> str:
 
 def as_table(results: FileComparison) -> str:
     """The worst entries."""
-    rows = [_row(entry, results) for entry in results.entries[:_NOTEBOOK_ROWS]]
+    rows = [_row(entry, results) for entry in _in_order(results)[:_NOTEBOOK_ROWS]]
     return _template("table.html").render(
         _heading(results), rows=rows, more=len(results) - len(rows)
     )
+
+
+def _in_order(results: FileComparison) -> list[Entry]:
+    """An entry that passes with a warning comes before those that pass without."""
+    first = overview.noteworthy(results)
+    listed = {entry.path for entry in first}
+    return [*first, *(entry for entry in results.entries if entry.path not in listed)]
 
 
 def _heading(results: FileComparison) -> dict[str, Any]:
@@ -66,6 +73,7 @@ def _heading(results: FileComparison) -> dict[str, Any]:
             "consistent" if results.consistent else "different"
         ],
         "failure_colour": colours.VERDICT_TEXT["different"],
+        "warning_background": colours.WARNING_BACKGROUND,
         "backgrounds": colours.STATUS_BACKGROUNDS,
         "files": overview.files_text(results),
         "counts": overview.counts_shown(results),
@@ -85,7 +93,8 @@ def _row(entry: Entry, results: FileComparison) -> dict[str, Any]:
         "status": entry.status,
         "bad": entry.status in ("different", "incomparable", "missing"),
         "size": overview.size_text(entry, results),
-        "reason": printable(entry.reason),
+        "reason": overview.reason_text(entry),
+        "warnings": overview.warning_lines(entry),
         "details": overview.details(entry),
         "facts": printable(" · ".join(filter(None, facts))),
         "drawings": drawings_of(entry),

@@ -28,13 +28,15 @@ def as_junit(results: FileComparison) -> str:
         case = ElementTree.SubElement(
             suite, "testcase", classname="histbayes", name=printable(entry.path)
         )
+        warnings = overview.warning_lines(entry)
         if entry.path in failed or entry.status in ("skipped", "missing", "added"):
             tag = "error" if entry.status == "incomparable" else "failure"
             outcome = ElementTree.SubElement(case, tag if entry.path in failed else "skipped")
-            outcome.set("message", printable(f"{entry.status}: {entry.reason}"))
-            outcome.text = "\n".join(
-                [overview.size_text(entry, results), *overview.details(entry)]
-            ).strip()
+            outcome.set("message", f"{entry.status}: {overview.reason_text(entry)}")
+            size = overview.size_text(entry, results)
+            outcome.text = "\n".join([size, *warnings, *overview.details(entry)]).strip()
+        elif warnings:
+            ElementTree.SubElement(case, "system-out").text = "\n".join(warnings)
     if results.exit_status == 2:
         case = ElementTree.SubElement(
             suite, "testcase", classname="histbayes", name="anything compared"
@@ -48,7 +50,11 @@ def as_junit(results: FileComparison) -> str:
     ):
         for element in (root, suite):
             element.set(name, str(len(suite.findall(f"testcase/{tag}"))))
-    said = [overview.files_text(results), *map(printable, results.notes)]
+    said = [
+        overview.files_text(results),
+        overview.headline(results),
+        *map(printable, results.notes),
+    ]
     ElementTree.SubElement(suite, "system-out").text = "\n".join(said)
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
@@ -73,8 +79,9 @@ def as_markdown(results: FileComparison) -> str:
         lines += ["| Status | Path | Size | Finding |", "|---|---|---|---|"]
     length = sum(map(len, lines))
     for shown, entry in enumerate(entries):
-        cells = (entry.status, entry.path, overview.size_text(entry, results), entry.reason)
-        row = f"| {' | '.join(map(_text, cells))} |"
+        cells = map(_text, (entry.status, entry.path, overview.size_text(entry, results)))
+        findings = filter(None, [*overview.warning_lines(entry), overview.reason_text(entry)])
+        row = f"| {' | '.join(cells)} | {'<br>'.join(map(_text, findings))} |"
         length += len(row)
         if shown == _COMMENT_ROWS or length > _COMMENT_LENGTH:
             lines += ["", f"… and {len(entries) - shown:,} more."]

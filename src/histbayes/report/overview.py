@@ -6,6 +6,7 @@ from histbayes.files.entry import Entry
 from histbayes.files.file_comparison import FileComparison
 from histbayes.text.names import printable
 from histbayes.text.numbers import p_text
+from histbayes.view.remedies import with_flags
 
 NOTHING_COMPARED = "nothing was compared: no histogram is on both sides, or all are excluded"
 _MOST_FILES, _MOST_NOTES = 6, 5  # a sum may have hundreds of files, and a note on each
@@ -19,9 +20,15 @@ def headline(results: FileComparison) -> str:
     total = len(results) - counts["skipped"] - counts["added"]
     strict = results.options.get("require_identical")
     basis = "required to be identical" if strict else f"alpha = {results.options['alpha']:g}"
+    ending = f"({basis}){warned_text(sum(bool(entry.warnings) for entry in results.entries))}"
     if results.consistent:
-        return f"PASSED: {total - counts['missing']:,} compared, none differs ({basis})"
-    return f"FAILED: {len(results.failures):,} of {total:,} ({basis})"
+        return f"PASSED: {total - counts['missing']:,} compared, none differs {ending}"
+    return f"FAILED: {len(results.failures):,} of {total:,} {ending}"
+
+
+def warned_text(count: int) -> str:
+    """The end of a headline, so that nothing passes on a guess without a word."""
+    return f"; {count:,} with a warning" if count else ""
 
 
 def files_text(results: FileComparison) -> str:
@@ -47,8 +54,11 @@ def counts_shown(results: FileComparison) -> dict[str, int]:
 
 def noteworthy(results: FileComparison) -> list[Entry]:
     """The entries that a short report lists, worst first."""
-    listed = ("different", "incomparable", "missing", "added")
-    return [entry for entry in results.entries if entry.status in listed]
+    failed = {entry.path for entry in results.failures}
+    rest = [entry for entry in results.entries if entry.path not in failed]
+    warned = [entry for entry in rest if entry.warnings]
+    unpaired = [entry for entry in rest if entry.status in ("missing", "added")]
+    return [*results.failures, *warned, *unpaired]
 
 
 def size_text(entry: Entry, results: FileComparison) -> str:
@@ -61,8 +71,18 @@ def size_text(entry: Entry, results: FileComparison) -> str:
     return ", ".join(parts)
 
 
+def warning_lines(entry: Entry) -> list[str]:
+    """What every report shows beside the entry's status."""
+    return [printable(f"warning: {with_flags(each)}") for each in entry.warnings]
+
+
+def reason_text(entry: Entry) -> str:
+    """With the flag for any remedy."""
+    return printable(with_flags(entry.reason))
+
+
 def details(entry: Entry) -> list[str]:
-    """The reason, any further findings, and the notes."""
+    """The reason, any further findings, and the notes that are not warnings."""
     further = [each["text"] for each in entry.findings[1:] if entry.status == "different"]
-    lines = [entry.reason, *further, *(f"note: {each}" for each in entry.notes)]
-    return [printable(line) for line in lines if line]
+    notes = [f"note: {each}" for each in entry.notes if each not in entry.warnings]
+    return [printable(with_flags(line)) for line in (entry.reason, *further, *notes) if line]

@@ -1,12 +1,14 @@
 """A scan as a table of runs against histograms."""
 
+from collections import defaultdict
+
 from rich.text import Text
 
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.scan import Scan, every_run
-from histbayes.report.overview import NOTHING_COMPARED
+from histbayes.report.overview import NOTHING_COMPARED, warned_text, warning_lines
 from histbayes.text.names import printable, short_names
-from histbayes.view.colours import STATUS_STYLES
+from histbayes.view.colours import STATUS_STYLES, WARNING_STYLE
 
 _SIGNS = {
     "different": "X",
@@ -17,6 +19,7 @@ _SIGNS = {
     "identical": "=",
 }
 _MOST_COLUMNS, _MOST_RUNS = 12, 24  # what fits on a screen
+_MOST_WARNINGS = 3
 
 
 def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
@@ -28,7 +31,11 @@ def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
     every = every_run(scan)
     runs = list(zip(short_names(list(every)), every.values(), strict=True))
     if not verbose and len(runs) > _MOST_RUNS:
-        runs = [(name, each) for name, each in runs if each is None or not each.consistent]
+        runs = [(name, each) for name, each in runs if each is None or not each.consistent] + [
+            (name, each)
+            for name, each in runs
+            if each is not None and each.consistent and _warned(each)
+        ]
         runs = runs[:_MOST_RUNS]
     name_width = max((len(name) for name, _ in runs), default=len("run"))
     step = len(str(len(paths))) + 1  # the width of a column
@@ -44,10 +51,12 @@ def scan_lines(scan: Scan, *, verbose: bool) -> list[Text]:
     lines.append(Text("  ".join(f"{sign} {status}" for status, sign in _SIGNS.items()), "dim"))
     notes = dict.fromkeys(note for results in scan.values() for note in results.notes)
     lines += [Text(f"note: {printable(note)}", "yellow") for note in notes]
+    lines += _warnings(scan, verbose=verbose)
     lines += [Text(f"unreadable: {printable(error)}", "red") for error in scan.errors.values()]
     failed = sum(not results.consistent for results in scan.values()) + len(scan.errors)
     total = len(every)
     outcome = f"FAILED: {failed:,} of {total:,} runs" if failed else f"PASSED: all {total:,} runs"
+    outcome += warned_text(sum(_warned(results) > 0 for results in scan.values()))
     return [*lines, Text(), Text(outcome, "bold red" if failed else "bold green")]
 
 
@@ -61,7 +70,30 @@ def _row(results: FileComparison | None, paths: list[str], step: int) -> Text:
         row.append(f"{_SIGNS.get(status, ''):>{step}}", STATUS_STYLES[status])
     if results.exit_status == 2:
         row.append(f"  {NOTHING_COMPARED}", "red")
+    if warned := _warned(results):
+        row.append(f"  {warned:,} with a warning", WARNING_STYLE)
     return row
+
+
+def _warned(results: FileComparison) -> int:
+    return sum(bool(entry.warnings) for entry in results.entries)
+
+
+def _warnings(scan: Scan, *, verbose: bool) -> list[Text]:
+    """Each once, with the first run that has it, since the runs tend to share them."""
+    runs_with = defaultdict(list)
+    for name, results in zip(short_names(list(scan)), scan.values(), strict=True):
+        for entry in results.entries:
+            for warning in warning_lines(entry):
+                runs_with[printable(entry.path), warning].append(name)
+    lines = []
+    for (path, warning), (first, *others) in runs_with.items():
+        runs = f"{first} and {len(others):,} more" if others else first
+        lines.append(Text(f"{path} in {runs}: {warning}", WARNING_STYLE))
+    if verbose or len(lines) <= _MOST_WARNINGS:
+        return lines
+    rest = f"… and {len(lines) - _MOST_WARNINGS:,} more warnings; --verbose lists all"
+    return [*lines[:_MOST_WARNINGS], Text(rest, "dim")]
 
 
 def scan_text(scan: Scan) -> str:

@@ -8,7 +8,7 @@ from histbayes.histogram.bin_names import side_names
 from histbayes.text.markup import plain_text
 from histbayes.text.names import printable
 from histbayes.text.numbers import bins_text, p_text
-from histbayes.view.colours import STATUS_BACKGROUNDS
+from histbayes.view.colours import STATUS_BACKGROUNDS, WARNING_BACKGROUND
 
 _NEARLY_ALL = 0.97  # a lower π_MAP looks like a difference to a reader, and so gets a remark
 
@@ -26,6 +26,7 @@ class Description(NamedTuple):
 
     verdict: str
     basis: str
+    warnings: list[str]
     sides: str
     findings: list[str]
     paper: list[Row]
@@ -47,6 +48,7 @@ def describe(result: Comparison) -> Description:
     return Description(
         result.verdict,
         "every compared bin is equal" if result.verdict == "identical" else basis,
+        [printable(each) for each in result.warnings],
         printable(f"{sides}{result.model}, {bins_text(bins)}"),
         [printable(f"{each.text}, {each.significance:.1f}σ") for each in result.findings],
         [
@@ -56,7 +58,7 @@ def describe(result: Comparison) -> Description:
             Row("diagnosis", result.diagnosis, "the paper's reading of the posterior of π"),
         ],
         _remark(result),
-        [printable(note) for note in result.notes],
+        [printable(note) for note in result.notes if note not in result.warnings],
     )
 
 
@@ -78,7 +80,8 @@ def as_text(result: Comparison) -> str:
     """For a terminal."""
     said = describe(result)
     paper = ", ".join(f"{row.label} {row.value}" for row in said.paper)
-    lines = [f"{said.verdict}: {said.basis}", *(f"  - {each}" for each in said.findings)]
+    lines = [f"{said.verdict}: {said.basis}", *(f"  warning: {each}" for each in said.warnings)]
+    lines += [f"  - {each}" for each in said.findings]
     lines += [f"  {said.sides}", f"  paper: {paper}"]
     if said.remark:
         lines.append(f"  {said.remark}")
@@ -94,11 +97,13 @@ def as_html(result: Comparison) -> str:
         f'<span title="{escape(row.meaning)}">{escape(row.label)} {escape(row.value)}</span>'
         for row in said.paper
     )
+    box = f"background:{WARNING_BACKGROUND};color:#111;padding:.15em .6em;margin:.3em 0"
     findings = "".join(f"<li>{escape(each)}</li>" for each in said.findings)
     small = filter(None, [said.remark, *(f"Note: {note}" for note in said.notes)])
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.6;max-width:60em">'
         f'<div><b style="{badge}">{said.verdict}</b> {escape(said.basis)}</div>'
+        + "".join(f'<div style="{box}">Warning: {escape(each)}</div>' for each in said.warnings)
         + (f'<ul style="margin:.3em 0">{findings}</ul>' if findings else "")
         + f"<div>{escape(said.sides)}</div><div>The paper's numbers: {paper}</div>"
         + "".join(f'<div style="opacity:.7;font-size:90%">{escape(each)}</div>' for each in small)

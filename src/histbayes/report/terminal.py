@@ -7,7 +7,7 @@ from rich.text import Text
 from histbayes.files.file_comparison import FileComparison
 from histbayes.report import overview
 from histbayes.text.names import printable
-from histbayes.view.colours import STATUS_STYLES
+from histbayes.view.colours import STATUS_STYLES, WARNING_STYLE
 
 
 def as_lines(
@@ -36,12 +36,13 @@ def as_lines(
         line = Text.assemble(
             (f"{entry.status:<13}", STATUS_STYLES[entry.status]), printable(entry.path)
         )
-        details = overview.details(entry) if verbose else [printable(entry.reason)]
+        details = overview.details(entry) if verbose else [overview.reason_text(entry)]
         if entry.status in ("missing", "added", "skipped"):
             details = []
         lines = [
             line + Text(f"  {printable(size)}" if size else "", "dim"),
-            *(Text(f"    {each}") for each in details),
+            *(Text(f"    {each}", WARNING_STYLE) for each in overview.warning_lines(entry)),
+            *(Text(f"    {each}") for each in details if each),
         ]
         room -= rows(lines)
         if not verbose and room < 0 and shown:

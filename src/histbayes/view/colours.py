@@ -31,6 +31,7 @@ PALETTES = {
 """Matplotlib's colour maps by name, in even steps, for the page, which is made without it."""
 
 VERDICT_TEXT = {"identical": "#1d4ed8", "consistent": "#15803d", "different": "#b91c1c"}
+WARNING_TEXT, WARNING_BACKGROUND, WARNING_STYLE = "#9a4b00", "#fdf0c8", "yellow"
 STATUS_BACKGROUNDS = {
     "different": "#fbc9c4",
     "incomparable": "#ecd3f7",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import Bools, Floats
 from histbayes.files.scan import Scan, every_run
 from histbayes.text.names import short_names
 from histbayes.view.colours import STATUS_CELLS
@@ -25,6 +25,7 @@ class ScanGrid:
     """The place of the cell's status in `STATUS_CELLS`."""
     strength: Floats
     """For the cells that differ."""
+    warned: Bools
     meaning: str = "different: −log₁₀ adjusted p"
     limits: Limits = (0, 20)
 
@@ -37,11 +38,13 @@ def grid_of(scan: Scan) -> ScanGrid:
         paths = ["(all)"]  # one row, in which to show the unreadable runs
     runs = every_run(scan)
     status, strength = np.full((2, len(paths), len(runs)), np.nan)
+    warned = np.zeros(status.shape, np.bool_)
     for column, results in enumerate(runs.values()):
         if results is None:
             status[:, column] = list(STATUS_CELLS).index("unreadable")
             continue
         for row, entry in enumerate(map(results.get, paths)):
+            warned[row, column] = entry is not None and bool(entry.warnings)
             if entry is not None and entry.status == "different":
                 p = 1.0 if entry.p_adjusted is None else entry.p_adjusted
                 strength[row, column] = -np.log10(max(p, _SMALLEST_P))
@@ -50,4 +53,4 @@ def grid_of(scan: Scan) -> ScanGrid:
     title = f"Against {scan.reference.rpartition('/')[2]}"
     if len(every_path) > len(paths):
         title += f" (the worst {len(paths)} of {len(every_path):,})"
-    return ScanGrid(title, paths, short_names(list(runs)), status, strength)
+    return ScanGrid(title, paths, short_names(list(runs)), status, strength, warned)

@@ -8,6 +8,7 @@ from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import component_names, quantity
 from histbayes.histogram.binned import Binned
+from histbayes.histogram.cumulative import accumulated
 from histbayes.view import colours, ranges
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
 from histbayes.view.bins import View, projected
@@ -62,8 +63,9 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
     axis = view.axes[0]
     if choices.logx and (axis.labels is not None or np.count_nonzero(axis.edges > 0) < axis.size):
         raise InputError("logx needs an axis of positive numbers: leave it out")
-    a, b = series_of(view.a), series_of(view.b).times(view.scale)
     per_width = _is_per_width(view, choices)
+    view = replace(view, a=accumulated(view.a), b=accumulated(view.b))
+    a, b = series_of(view.a), series_of(view.b).times(view.scale)
     factor: Floats | float = 1.0
     if per_width:  # a flow bin has no width, and takes that of the bin beside it
         factor = 1 / np.pad(np.diff(axis.edges), (int(axis.underflow), int(axis.overflow)), "edge")
@@ -110,6 +112,8 @@ def _is_per_width(view: View, choices: Choices) -> bool:
         return False
     if choices.density is not None:
         return choices.density
+    if view.a.cumulative or view.b.cumulative:  # a bin's content does not grow with its width
+        return False
     widths = np.diff(axis.edges)
     return bool(widths.max() > _UNEVEN * widths.min()) and not (choices.logx or view.merged)
 

@@ -60,6 +60,7 @@ function rowOf(entry) {
   element(summary, "span", `badge ${entry.status}`, entry.status);
   for (const part of ["path", "size", "reason"]) element(summary, "span", part, entry[part]);
   Object.assign(element(summary, "a", "", "#"), { href: `#${encodeURIComponent(entry.path)}`, title: "Link to this entry" });
+  for (const warning of entry.warnings) element(summary, "span", "warning", warning);
   row.addEventListener("toggle", () => fill(entry, row), { once: true });
   return row;
 }
@@ -73,7 +74,7 @@ function refresh() {
   const words = search.value.toLowerCase().split(/\s+/);
   matching = entries.filter((entry) =>
     (!filter.statuses.size || filter.statuses.has(entry.status)) && entry.path.startsWith(filter.folder) &&
-    words.every((word) => `${entry.path} ${entry.reason}`.toLowerCase().includes(word)));
+    words.every((word) => `${entry.path} ${entry.reason} ${entry.warnings}`.toLowerCase().includes(word)));
   for (const button of document.querySelectorAll("[data-status]")) button.ariaPressed = filter.statuses.has(button.dataset.status);
   for (const button of document.querySelectorAll("[data-folder]")) button.ariaPressed = filter.folder === button.dataset.folder;
   document.getElementById("shown").textContent = `${matching.length.toLocaleString("en")} of ${entries.length.toLocaleString("en")} entries`;
