@@ -3,6 +3,7 @@
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import matplotlib as mpl
 import pytest
@@ -11,14 +12,25 @@ from helpers import FIXTURES, command
 from histbayes import scan
 
 
-class Quiet(SimpleHTTPRequestHandler):
+class Ranges(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        file = Path(self.translate_path(self.path))
+        if not file.exists() or "Range" not in self.headers:
+            return super().do_GET()
+        start, end = self.headers["Range"].removeprefix("bytes=").split("-")
+        content = file.read_bytes()[int(start) : int(end) + 1]
+        self.send_response(206)
+        self.send_header("Content-Length", len(content))
+        self.end_headers()
+        return self.wfile.write(content)
+
     def log_message(self, *ignored):
         pass
 
 
 @pytest.fixture(scope="module")
 def url():
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=FIXTURES)) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Ranges, directory=FIXTURES)) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         host = f"http://me:SECRET@127.0.0.1:{server.server_port}"
         yield lambda name: f"{host}/{name}.root?authz=SECRET:SECRET"

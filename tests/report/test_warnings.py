@@ -9,6 +9,7 @@ from helpers import command, write_root
 from matplotlib import pyplot
 
 from histbayes import compare_files, load_report, scan
+from histbayes.testing import assert_consistent
 from histbayes.view.remedies import with_flags
 from histbayes.view.scan_grid import grid_of
 
@@ -79,3 +80,10 @@ def test_a_scan(tmp_path):
 )
 def test_a_remedy_gets_its_flag(remedy, flag):
     assert with_flags(f"try {remedy}, then") == f"try {remedy}{flag}, then"
+
+
+def test_an_assertion_does_not_pass_silently(tmp_path):
+    with pytest.warns(UserWarning, match=f"status0: .*{WORDS}"):
+        assert_consistent(*status_maps(tmp_path))
+    with pytest.warns(UserWarning, match=WORDS):
+        assert_consistent(np.ones((12, 5)), np.tri(12, 5, 3))
