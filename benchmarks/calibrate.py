@@ -13,6 +13,7 @@ import numpy as np
 
 from histbayes.core.verdict.fields.field import Layout
 from histbayes.core.verdict.fields.yields import Sample, YieldField
+from histbayes.core.verdict.null_table import QUANTILES
 from histbayes.core.verdict.search import search
 from histbayes.core.verdict.variance import EqualTotals, Independent
 
@@ -50,11 +51,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--toys", type=int, default=20_000)
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--axes", type=int, nargs="+", default=list(SHAPES), help="redo only these")
     arguments = parser.parse_args()
     groups = [(dimensions, normalized) for dimensions in SHAPES for normalized in (False, True)]
     cells = [(*group, shape) for group in groups for shape in SHAPES[group[0]]]
+    rows = {cell: QUANTILES[cell[:2]].get(prod(cell[2])) for cell in cells}
+    cells = [cell for cell in cells if cell[0] in arguments.axes]
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        rows = dict(
+        rows |= dict(
             zip(cells, pool.map(partial(quantiles, toys=arguments.toys), cells), strict=True)
         )
     lines = [

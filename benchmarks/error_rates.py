@@ -2,6 +2,7 @@
 
 python benchmarks/error_rates.py nulls        # yields and shapes
 python benchmarks/error_rates.py other        # profiles, efficiencies, measured values
+python benchmarks/error_rates.py hard         # subtracted, floored, sparse maps, thin profiles
 python benchmarks/error_rates.py tail         # 100,000 toys each
 python benchmarks/error_rates.py power --root # beside the real ROOT
 python benchmarks/error_rates.py files        # whole files
@@ -17,11 +18,12 @@ import ensembles
 import numpy as np
 import uproot
 from ensembles import ALTERNATIVES, KNOWN_LIMITS, MORE_NULLS, NULLS, OTHER_CONTENT_NULLS
+from hard_ensembles import HARD_ALTERNATIVES, HARD_NULLS
 from peers import root_p_values
 
 import histbayes
 
-ALL_NULLS = NULLS | MORE_NULLS | KNOWN_LIMITS | OTHER_CONTENT_NULLS
+ALL_NULLS = NULLS | MORE_NULLS | KNOWN_LIMITS | OTHER_CONTENT_NULLS | HARD_NULLS
 SEED = 2026
 
 
@@ -46,6 +48,10 @@ def null_row(name, toys, levels, modes, root):
 def power_row(name, toys, root):
     row = percent(ensembles.p_values(ALTERNATIVES[name], toys, SEED, normalize=True), [0.05])
     return row + (root_rates(ALTERNATIVES[name], toys) if root else [])
+
+
+def hard_power_row(name, toys):
+    return percent(ensembles.p_values(HARD_ALTERNATIVES[name], toys, SEED), [0.01])
 
 
 def file_fails(seed, histograms=500):
@@ -81,7 +87,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("study", choices=["nulls", "other", "tail", "power", "files"])
+    parser.add_argument("study", choices=["nulls", "other", "hard", "tail", "power", "files"])
     parser.add_argument("--toys", type=int)
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--root", action="store_true", help="run ROOT's tests on the same toys")
@@ -103,6 +109,7 @@ def main():
             names, levels, modes = {
                 "nulls": ([*NULLS, *MORE_NULLS, *KNOWN_LIMITS], (0.05, 0.01), (False, True)),
                 "other": (list(OTHER_CONTENT_NULLS), (0.05, 0.01), (False,)),
+                "hard": (list(HARD_NULLS), (0.05, 0.01), (False,)),
                 "tail": (
                     ["peak", "sparse", "data_mc_wide_weights"],
                     (1e-3, 1e-4, 1e-5),
@@ -118,6 +125,9 @@ def main():
                 headings + ["ROOT χ², p < 0.05"] * root,
                 3 if study == "tail" else 1,
             )
+        if study == "hard":
+            row_of = partial(hard_power_row, toys=toys)
+            print_table(pool, row_of, HARD_ALTERNATIVES, ["found at p < 0.01"], 0)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import hist
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from histbayes import compare, measured, weighted
 MASS = [hist.axis.Regular(50, 0, 200, label="m [GeV]")]
 X = np.linspace(2, 198, 50)
 FLAT = np.full(50, 1000.0)
+FOLDS = (222, 599), (811, 0), (230, 0)  # the last bin and the flow bin beside it
 
 
 def findings(one, two, axes=MASS, **options):
@@ -146,3 +149,82 @@ def test_measured_values():
         .findings[0]
         .text.startswith("b is higher throughout")
     )
+
+
+@pytest.mark.parametrize("slope", [0, 1.5])
+@pytest.mark.parametrize(
+    ("mean", "width", "words"),
+    [
+        (102, 6, "b's peak in m has moved up (at 10"),
+        (88, 6, "b's peak in m has moved down (at 8"),
+        (100, 8, "b's peak in m is wider (width "),
+        (100, 4.5, "b's peak in m is narrower (width 4."),
+        (103, 8, "b's peak in m has moved up and is wider"),
+    ],
+)
+def test_a_peak_on_a_background(mean, width, words, slope):
+    background = FLAT * np.exp(slope * (1 - X / 100))
+    (found,) = findings(background + peak(100, 6) / 3, background + peak(mean, width) / 3)
+    assert found.text.startswith(words)
+    assert found.ranges[0][0] < min(mean, 100) < max(mean, 100) + 1 < found.ranges[0][1]
+
+
+def test_a_peak_that_grew_has_not_moved():
+    (found,) = findings(FLAT + peak(100, 6) / 3, FLAT + peak(100, 6) / 2.5)
+    assert found.kind == "local"
+
+
+@pytest.mark.parametrize(("dead", "other"), ["ab", "ba"])
+def test_scattered_dead_cells(dead, other):
+    rates = {each: np.full((64, 64), 8.0) for each in "ab"}
+    rates[dead].flat[::131] = 0
+    seen = {side: np.random.default_rng(ord(side)).poisson(each) for side, each in rates.items()}
+    (found,) = compare(seen["a"], seen["b"]).findings
+    clear = np.count_nonzero((seen[dead] == 0) & (seen[other] >= 5))  # 2⁻⁵ is the first below 5%
+    assert found.kind == "dead"
+    assert found.text.startswith(f"{dead} has dead cells: it is empty in {clear} ")
+    assert f"that {other} fills well" in found.text
+
+
+def test_a_weak_row_or_column():
+    flat, weak = np.full((2, 40, 40), 10.0)
+    weak[7] *= 0.5
+    assert "in the whole column at 7 ≤ x < 8 " in findings(flat, weak, axes=None)[0].text
+    assert "in the whole row at 7 ≤ y < 8 " in findings(flat, weak.T, axes=None)[0].text
+
+
+def test_what_a_slice_cut_away():
+    a, b = filled(FLAT, axes=MASS), filled(np.where(X > 140, 1100, FLAT), axes=MASS)
+    (found,) = compare(a[60j:112j], b[60j:112j]).findings
+    assert found.text.startswith("overflow differs")
+    assert found.text.endswith("compare with range=(60, 112)")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_folded_flow_bin(order):
+    plain, folded, dropped = ([0, 210, 230, 215, *ends][::order] for ends in FOLDS)
+    (found,) = compare(filled(plain, flow=True), filled(folded, flow=True)).findings
+    assert "the two agree (811 against 821), so b seems to have it folded" in found.text
+    assert "flow=False" not in found.text
+    sides = filled(plain, flow=True), filled(dropped, flow=True)
+    assert "try flow=False" in compare(*sides).findings[0].text
+    assert compare(*sides, flow=False).consistent
+
+
+def test_measured_values_with_no_bin_in_common():
+    def with_values(where, value):
+        filled = np.isin(np.arange(20), where)
+        return measured(value * filled, errors=1.0 * filled)
+
+    assert compare(with_values([3], 1), with_values([8, 11], 1)).consistent
+    assert not compare(with_values([3], 50), with_values([8, 11], 50)).consistent
+    assert not compare(with_values(range(10), 1), with_values(range(10, 20), 1)).consistent
+    assert not compare(with_values(range(10), 1), with_values([], 1)).consistent
+
+
+def test_no_advice_to_normalize_what_may_be_an_efficiency():
+    errors = np.linspace(0.004, 0.006, 20)
+    a, b = (
+        replace(weighted([each] * 20, variances=errors**2), guess="yields") for each in (0.4, 0.25)
+    )
+    assert compare(a, b).findings[0].text.startswith("yields differ by ×1.6 (b has")

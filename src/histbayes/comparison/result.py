@@ -95,7 +95,7 @@ class Comparison:
             return self._findings_in(self._focus)
         if self._to_explain is None:
             return ()
-        return explain(self._model, self._to_explain, self.options)
+        return explain(self._model, self._to_explain)
 
     @cached_property
     def log_bayes_factor(self) -> float:
@@ -272,7 +272,7 @@ class Comparison:
             each
             if focus.label in each.text
             else replace(each, text=f"in {focus.label}, {each.text}")
-            for each in explain(model, judged, self.options)
+            for each in explain(model, judged)
         )
 
     def _for_classical(self, flow: bool) -> tuple[Floats, Floats, Floats, Floats]:

@@ -21,6 +21,11 @@ def blocks(size: int) -> list[slice]:
     return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
 
 
+def slices(box: Box) -> tuple[slice, ...]:
+    """The index that selects a box."""
+    return tuple(slice(*side) for side in box)
+
+
 def picked(array: Floats, places: Ints, axis: int) -> Floats:
     """`array.take` of rising places, without a copy if they have no gaps."""
     if places.size and places[-1] - places[0] + 1 == places.size:

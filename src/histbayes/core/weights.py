@@ -16,6 +16,13 @@ _ROUNDING = 1e-6  # weights that differ by less are equal, as far as single prec
 _DOUBLE_ROUNDING = 1e-9  # what sums in double precision may have lost
 _UNSEEN_EVENTS = 4.0  # if a gap should hold more, it is empty by chance less than 2% of the time
 
+# A bin is a crumb if it holds less than this share of one event of a neighbour. Nearer to that,
+# `steady_weight` moves its weight far enough. With this many events, its own weight is believed.
+_CRUMB_SHARE, _CRUMB_EVENTS = 0.1, 20
+# The noise of the errors is measured over this many bins on each side, which gives about six
+# degrees of freedom. Twice the estimate then falls short of the truth in 4% of the bins.
+_NOISE_REACH, _NOISE_MARGIN = 5, 2.0
+
 # The constants below were set by trial on the weighted nulls of benchmarks/ensembles.py, to keep
 # their false alarms at the stated rate.
 _NEARBY_EVENTS = 20  # a neighbourhood reaches far enough to hold this many on each side,
@@ -63,7 +70,7 @@ def mean_weight(
         above_its_error = values * values >= variances * (1 - _DOUBLE_ROUNDING)
         plain = (entries > 0) & (values > 0) & above_its_error
         weight[plain] = values[plain] / entries[plain]
-    return borrow(weight, weight > 0, wanted)
+    return borrow(weight, shows_weight(values, variances), wanted)
 
 
 def steady_weight(
@@ -76,11 +83,58 @@ def steady_weight(
     w̄ jumps about, so weights that are equal, or follow a trend, stay as they are.
     """
     weight = own_weight(values, variances)
-    filled = weight > 0
-    own = weight[filled]
-    if own.size and not _all_equal(values[filled], own):
-        weight[filled] = _steadied(values[filled], variances[filled], own, ordered)
-    return borrow(weight, filled, wanted)
+    shown = shows_weight(values, variances)
+    own = weight[shown]
+    if own.size and not _all_equal(values[shown], own):
+        weight[shown] = _steadied(values[shown], variances[shown], own, ordered)
+    return borrow(weight, shown, wanted)
+
+
+def shows_weight(values: Floats, variances: Floats) -> Bools:
+    """The bins that say what an event there weighs: those that are neither empty nor crumbs.
+
+    A crumb is one event of almost no weight, or a floor such as 1e-5 that was put into an empty
+    bin. Crumbs come in runs that begin with a sudden drop, so weights that fall steadily, or drop
+    to a well-filled slice, are not taken for them.
+    """
+    filled = variances > 0
+    sums, squares = values[filled], variances[filled]
+    weight, held = own_weight(sums, squares), np.maximum(np.abs(sums), np.sqrt(squares))
+    if not sums.size or held.min() >= _CRUMB_SHARE * weight.max():
+        return filled
+    drops = held[1:] < _CRUMB_SHARE * weight[:-1]
+    rises = held[:-1] < _CRUMB_SHARE * weight[1:]
+    starts = np.append(0, np.flatnonzero(drops | rises) + 1)
+    stops = np.append(starts[1:], sums.size)
+    padded = np.concatenate([[0], weight, [0]])
+    beside = np.maximum(padded[starts], padded[stops + 1])  # the weights just outside each run
+    slight = np.maximum.reduceat(held, starts) < _CRUMB_SHARE * beside
+    few = np.maximum.reduceat(held / weight, starts) < _CRUMB_EVENTS
+    filled[filled] = ~np.repeat(slight & few, stops - starts)
+    return filled
+
+
+def has_cancelled(values: Floats, variances: Floats) -> bool:
+    """Whether some bin lies below its own error, which positive weights alone cannot do."""
+    below = values < np.sqrt(variances) * (1 - _ROUNDING)
+    if not np.count_nonzero(below):
+        return False
+    crumbs = (variances > 0) & ~shows_weight(values, variances)
+    return bool(np.count_nonzero(below & ~crumbs))
+
+
+def largest_weight(variances: Floats) -> Floats:
+    """What an event can weigh at most, judging by how smoothly the errors run along the last axis.
+
+    In a subtracted spectrum, Σw²/Σw is far above any event's weight. The errors still tell: events
+    of weight w make √Σw² fluctuate by w/2, whatever their signs. Real structure only adds to that.
+    """
+    if variances.shape[-1] < 3:
+        return np.full(variances.shape, np.inf)
+    errors = np.sqrt(variances)
+    limit = _NOISE_MARGIN * 2 * _roughness(np.diff(errors), _NOISE_REACH)
+    # A few bins can have like errors by chance, and an empty one shows nothing.
+    return np.where(errors > 0, np.maximum(limit, errors / errors.size), np.inf)
 
 
 def unseen_weight(values: Floats, variances: Floats, total: Floats) -> Floats:
@@ -89,7 +143,7 @@ def unseen_weight(values: Floats, variances: Floats, total: Floats) -> Floats:
     A sample of few heavy events leaves gaps by chance. It is taken to have its usual share there,
     but no more than `_UNSEEN_EVENTS` in any one gap, since more would have shown.
     """
-    empty, held = variances <= 0, np.abs(total)
+    empty, held = ~shows_weight(values, variances), np.abs(total)
     if empty.all() or not held.any():
         return np.zeros(values.shape)
     weight = mean_weight(values, variances)
@@ -141,11 +195,16 @@ def _steadied(sums: Floats, squares: Floats, own: Floats, ordered: bool) -> Floa
 
 
 def _roughness(steps: Floats, reach: int) -> Floats:
-    """The noise in ln w̄ around each bin, from second differences, to which a trend adds nothing."""
+    """The noise around each bin of a quantity that changes by these `steps` along the last axis.
+
+    It comes from the second differences, to which a trend adds nothing.
+    """
     bends = np.diff(steps) ** 2
-    bends = np.concatenate([bends[:1], bends, bends[-1:]])  # the end bins take their neighbours'
+    # The bins at the ends take their neighbours'.
+    bends = np.concatenate([bends[..., :1], bends, bends[..., -1:]], axis=-1)
+    nearby = running_sum(bends.ravel(), reach).reshape(bends.shape)
     # A second difference of independent values has six times their variance.
-    return np.asarray(np.sqrt(running_sum(bends, reach) / (6 * min(2 * reach + 1, bends.size))))
+    return np.asarray(np.sqrt(nearby / (6 * min(2 * reach + 1, bends.size))))
 
 
 def _spikiness(steps: Floats, events: Floats) -> float:

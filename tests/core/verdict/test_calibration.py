@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from calibrate import null_statistics
 from ensembles import ALTERNATIVES, MORE_NULLS, NULLS, OTHER_CONTENT_NULLS
+from hard_ensembles import HARD_ALTERNATIVES, HARD_NULLS
 from scipy import stats
 
 from histbayes import compare, measured
@@ -12,6 +13,7 @@ from histbayes.core.verdict.null_table import LEVELS, QUANTILES
 
 QUICK = {
     **NULLS,
+    **{name: each for name, each in HARD_NULLS.items() if "occupancy" not in name},
     **{
         name: MORE_NULLS[name]
         for name in (
@@ -20,6 +22,7 @@ QUICK = {
             "very_wide_weights",
             "2d_data_mc",
             "3d",
+            "3d_data_mc_negative",
         )
     },
     **{
@@ -51,6 +54,26 @@ def test_power():
     ]
     assert np.mean(power) >= 0.64
     assert min(power) >= 0.25
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [
+        ("subtracted_bump", 0.7),
+        ("few_dead_cells", 0.9),
+        ("dead_cells_low_counts", 0.9),
+        ("weak_row", 0.75),
+        ("thin_profile_offset", 0.6),
+        ("tail_of_13_decades", 0.3),
+    ],
+)
+def test_power_on_hard_cases(name, least):
+    assert np.mean(ensembles.p_values(HARD_ALTERNATIVES[name], 50, 1) < 0.01) >= least
+
+
+@pytest.mark.parametrize("name", ["uneven_occupancy", "weighted_occupancy"])
+def test_chance_gaps_in_a_map_are_not_dead_cells(name):
+    assert np.sum(ensembles.p_values(HARD_NULLS[name], 60, 1) < 0.01) <= 2
 
 
 @pytest.mark.parametrize("cell", [(0, False, (6,)), (1, True, (50,)), (2, False, (4, 4))])

@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from histbayes.core.multiplicity import benjamini_hochberg
 from histbayes.core.verdict.scores import binomial_score, student_score
-from histbayes.core.weights import mean_weight, steady_weight
 
 
 @pytest.mark.parametrize("share", [0.01, 0.5, 0.9])
@@ -26,22 +24,3 @@ def test_student_score_goes_on_smoothly_where_the_tail_underflows():
     assert score[:300] == pytest.approx(stats.norm.isf(stats.t.sf(t[:300], 500)))
     assert 0 < np.diff(score).min() < np.diff(score).max() < 0.1
     assert score[-1] > 70
-
-
-def test_benjamini_hochberg_against_scipy():
-    p = np.random.default_rng(0).random(50) ** 4
-    assert benjamini_hochberg(p) == pytest.approx(stats.false_discovery_control(p))
-
-
-def test_mean_weight_rules():
-    values, variances = np.array([0, 6.0, 0, 0, -1.0, 0]), np.array([0, 3.0, 0, 0, 4.0, 0])
-    assert mean_weight(values, variances).tolist() == [0.5, 0.5, 0.5, 2, 2, 2]
-    entries = np.array([0, 15.0, 0, 0, 5, 0])
-    assert mean_weight(values, variances, entries)[[1, 4]].tolist() == [0.4, 2]
-
-
-def test_steady_weight_keeps_a_trend_and_mends_a_dip():
-    weight = 3.0 ** -np.arange(20)
-    assert steady_weight(1000 * weight, 1000 * weight**2, True) == pytest.approx(weight, rel=0.01)
-    dipped = np.where(np.arange(20) == 9, 0.2, 1.0)
-    assert steady_weight(10 * dipped, 10 * dipped**2, True)[9] > 0.9

@@ -9,14 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from histbayes.comparison.findings import sentences
+from histbayes.comparison.findings import places, trends
+from histbayes.comparison.findings.amounts import contents
 from histbayes.comparison.findings.finding import Finding
-from histbayes.comparison.findings.mistakes import density_mistake, has_equal_bins
+from histbayes.comparison.findings.mistakes import density_mistake, flow_mistakes, has_equal_bins
+from histbayes.comparison.findings.peaks import changed_peak
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model, layouts_of
 from histbayes.comparison.options import Options
-from histbayes.core.arrays import Bools
+from histbayes.core.arrays import Bools, slices
 from histbayes.core.verdict.ways.climbing import refined
 from histbayes.core.verdict.ways.outcome import Lead
 from histbayes.text.numbers import number
@@ -30,15 +32,16 @@ _CLEAR_ELSEWHERE = 4.0  # σ in the other bins, for a local difference to be a g
 _LEVEL_SHARE = 0.3  # of a local score, that the general level of means must reach to replace it
 # Two causes must explain this much more χ² than one: a share of it, and 4 for the second cause.
 _TWO_CAUSES_GAIN, _SECOND_CAUSE_PRICE = 1.03, 4.0
-_VISIBLE_SCATTER = 1.05  # an r.m.s. pull below this would read as agreement
 
 
-def explain(model: Model, judged: Judgement, options: Options) -> tuple[Finding, ...]:
+def explain(model: Model, judged: Judgement) -> tuple[Finding, ...]:
     """For a pair that was `judged` to differ: at least one finding, strongest first."""
     if not np.any(model.pair.filled[0] & model.pair.filled[1]):
         return _nothing_shared(model, judged)
-    findings = tuple(_peeled(model, judged, options.alpha))
-    density = density_mistake(model, judged, options)
+    if in_the_flow_bins := flow_mistakes(model, judged, model.options.alpha):
+        return in_the_flow_bins
+    findings = tuple(_peeled(model, judged, model.options.alpha))
+    density = density_mistake(model, judged)
     if density is None:
         return findings
     # On equal bins it looks just like another exposure, which is the plainer explanation.
@@ -53,13 +56,13 @@ def _nothing_shared(model: Model, judged: Judgement) -> tuple[Finding, ...]:
         general = Finding("empty", "a and b have no filled bin in common", size)
     else:
         bare, other, held = ("b", "a", a) if a.any() else ("a", "b", b)
-        amount = sentences.contents(model, held)[other == "b"]
+        amount = contents(model, held)[other == "b"]
         has = f"sums to {number(amount)}" if pair.a.is_yield else "is not"
         general = Finding("empty", f"{bare} is empty, while {other} {has}", size)
     lead = max(judged.search.leads, key=lambda each: each.strength, default=None)
     if lead is None or lead.way != "local":
         return (general,)
-    place = sentences.local(model, lead.box, lead.score)
+    place = places.local(model, lead.box, lead.score)
     return (place, general) if place.kind == "flow" else (general, place)
 
 
@@ -76,19 +79,26 @@ def _peeled(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
                 or _with_a_trend(total, shapes, lead)
                 or _is_general(model, within, lead, total)
             ):
-                yield sentences.overall(model, within, total.score, shapes_agree=agree)
+                yield trends.overall(model, within, total.score, shapes_agree=agree)
                 if agree or not shapes.search.normalized:
                     return
                 judged, normalize = shapes, True
                 continue
         elif total and not model.pair.a.is_yield and _is_general(model, within, lead, total):
             lead = total
-        if lead.way != "local":
+        if lead.way == "dead":
+            finding, dead = places.dead_cells(model, judged, lead.score)
+            yield finding
+            within &= ~dead
+        elif peak := changed_peak(model, judged, lead):
+            yield peak
+            within[peak.bins] = False
+        elif lead.way == "local":
+            yield _local(model, judged, within, lead)
+            within[slices(lead.box)] = False
+        else:
             yield from _broad(model, judged, lead, within)
             return
-        finding = _local(model, judged, within, lead)
-        yield finding
-        within[finding.bins] = False
         if not (within & judged.field.used).any():
             return
         judged = judge(model, within, normalize=normalize)
@@ -110,7 +120,7 @@ def _is_general(model: Model, within: Bools, lead: Lead, total: Lead) -> bool:
     if lead.way != "local":
         return lead is total
     outside = within.copy()
-    outside[tuple(slice(*side) for side in lead.box)] = False
+    outside[slices(lead.box)] = False
     if not (outside & model.used).any():
         return True
     rest = judge(model, outside, normalize=False)
@@ -137,10 +147,10 @@ def _strongest(model: Model, judged: Judgement) -> Lead:
 def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Finding:
     """If the search had to make the yields equal first, the finding says so."""
     if model.normalized or not judged.search.normalized:
-        return sentences.local(model, lead.box, lead.score)
+        return places.local(model, lead.box, lead.score)
     pair = model.pair
     scale = pair.a.values.sum(where=within) / pair.b.values.sum(where=within)
-    finding = sentences.local(model_for(pair, Options(scale=float(scale))), lead.box, lead.score)
+    finding = places.local(model_for(pair, Options(scale=float(scale))), lead.box, lead.score)
     return replace(finding, text=f"at equal yields, {finding.text}")
 
 
@@ -148,15 +158,11 @@ def _broad(model: Model, judged: Judgement, lead: Lead, within: Bools) -> Iterat
     """A difference that has no one place, and then any single bin that stands out from it."""
     pulls = judged.search.pulls
     if lead.mode is not None:
-        yield sentences.smooth(model, lead.mode, lead.score)
+        yield trends.smooth(model, lead.mode, lead.score)
     elif lead.way == "total":
-        yield sentences.overall(model, within, lead.score, shapes_agree=False)
+        yield trends.overall(model, within, lead.score, shapes_agree=False)
     else:
-        spread = np.sqrt(np.mean(pulls**2))
-        amount = f" (r.m.s. pull {spread:.3g})" if spread > _VISIBLE_SCATTER else ""
-        yield Finding(
-            "scatter", f"the bins scatter more than their errors allow{amount}", lead.score
-        )
+        yield trends.scatter(pulls, lead.score)
     if pulls.size > 2:
         sizes = np.abs(pulls)
         top = int(np.argmax(sizes))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 FindingKind: TypeAlias = Literal[
-    "local", "flow", "yield", "shift", "width", "shape", "scatter", "empty", "density"
+    "local", "flow", "yield", "shift", "width", "shape", "scatter", "empty", "density", "dead"
 ]
 
 

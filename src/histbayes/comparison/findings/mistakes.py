@@ -4,14 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from histbayes.comparison.findings import places
+from histbayes.comparison.findings.amounts import contents
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model
-from histbayes.comparison.options import Options
+from histbayes.core.arrays import Bools
+from histbayes.histogram.bin_names import edge_text
 from histbayes.histogram.binned import Pair
+from histbayes.histogram.merging import regrouped
 from histbayes.histogram.reshaping import without_density
+from histbayes.text.numbers import against
 
+_CLEAR = 3.0  # σ, for a flow bin to be suspected
 _EQUAL_WIDTHS = 1e-4  # relative; edges stored in single precision differ by less
 # A mistake is named only if the difference was beyond doubt (ln B, about 5σ), and undoing it
 # leaves agreement, or at most this share of ln B.
@@ -24,9 +30,9 @@ def has_equal_bins(pair: Pair) -> bool:
     return all(np.ptp(each) <= _EQUAL_WIDTHS * abs(each[0]) for each in widths)
 
 
-def density_mistake(model: Model, judged: Judgement, options: Options) -> Finding | None:
+def density_mistake(model: Model, judged: Judgement) -> Finding | None:
     """Try each weighted side as if it had been divided by the bin widths."""
-    pair, before = model.pair, judged.search.log_bayes_factor
+    pair, options, before = model.pair, model.options, judged.search.log_bayes_factor
     has_widths = all(not axis.indexed and np.isfinite(axis.edges).all() for axis in pair.axes)
     if before <= _BEYOND_DOUBT or not has_widths or (model.normalized and has_equal_bins(pair)):
         return None
@@ -46,3 +52,55 @@ def density_mistake(model: Model, judged: Judgement, options: Options) -> Findin
             )
             return Finding("density", text, float(np.sqrt(2 * before)))
     return None
+
+
+def flow_mistakes(model: Model, judged: Judgement, alpha: float) -> tuple[Finding, ...]:
+    """Findings for a pair whose only trouble is what went into the flow bins, or else none."""
+    pair = model.pair
+    flow = pair.compared & model.used
+    flow[pair.a.inner] = False
+    pulls = np.zeros(flow.shape)
+    pulls[judged.field.used] = judged.search.pulls
+    if len(pair.axes) > 1 or not pair.a.is_yield or not np.any(np.abs(pulls[flow]) > _CLEAR):
+        return ()
+    ends = sorted(np.flatnonzero(flow & (np.abs(pulls) > _CLEAR)), key=lambda at: -abs(pulls[at]))
+    findings = [places.local(model, ((int(at), int(at) + 1),), float(pulls[at])) for at in ends]
+    if advice := _flow_advice(model, flow, ends, alpha):
+        return replace(findings[0], text=f"{findings[0].text}; {advice}"), *findings[1:]
+    return ()
+
+
+def _flow_advice(model: Model, flow: Bools, ends: list[np.intp], alpha: float) -> str:
+    pair, (axis,) = model.pair, model.pair.axes
+    bare = [
+        letter
+        for letter, side in (("a", pair.a), ("b", pair.b))
+        if not side.filled[ends].any() and side.filled[side.inner].any()
+    ]
+    if _agree(model, pair.compared & ~flow, alpha):
+        if bare:
+            return f"if {bare[0]} was filled without flow bins, try flow=False"
+        low, high = (edge_text(axis, at) for at in (0, axis.size))
+        return (
+            "the other bins agree: if a slice put the rest of the axis there, compare with "
+            f"range=({low}, {high})"
+        )
+    if not bare or axis.labels is not None:
+        return ""
+    targets = np.arange(axis.extent)
+    targets[ends] = np.clip(targets[ends], axis.inner.start, axis.inner.stop - 1)
+    a, b = (regrouped(side, 0, targets, axis) for side in (pair.a, pair.b))
+    folded = model_for(replace(pair, a=a, b=b), model.options)
+    if not _agree(folded, pair.compared, alpha):
+        return ""
+    beside = np.arange(axis.extent) == targets[ends[0]]
+    together_a, together_b = contents(folded, beside)
+    return (
+        f"with the bin beside it the two agree ({against(together_b, together_a)}), so {bare[0]} "
+        "seems to have it folded into that bin: fold both sides, or neither"
+    )
+
+
+def _agree(model: Model, within: Bools, alpha: float) -> bool:
+    judged = judge(model, within, normalize=model.normalized)
+    return judged.search.bins > 0 and judged.p_value >= alpha

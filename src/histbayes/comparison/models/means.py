@@ -104,9 +104,7 @@ class MeanModel:
             compared = within & self.pair.compared
             field = residuals.with_vanished_bins(field, a.entries, b.entries, compared)
             totals = [float(side.sum(where=compared)) for side in (a.entries, b.entries)]
-            # If one side is empty, every entry fell on the other, like a coin on one face.
-            all_on_one_side = min(1.0, 2 * 0.5 ** max(totals)) if min(totals) == 0 else 1.0
-            return Prepared(field, Independent(), all_on_one_side)
+            return Prepared(field, Independent(), _chance_of_one_side(*totals))
         lone = within & (self.pair.filled[0] != self.pair.filled[1])
         if not lone.any():
             return Prepared(field, Independent())
@@ -119,7 +117,10 @@ class MeanModel:
         lost = lone & precise & (difference**2 > _SURELY_FITTED**2 * variance)
         pulls = residuals.measured_field(lost, difference[lost], variance[lost]).pulls
         field = field.with_lone_bins(lost, pulls, np.full(pulls.size, _SURELY_FITTED**2))
-        return Prepared(field, Independent(), 1.0 if self.used.any() else 0.0)
+        if self.used.any():
+            return Prepared(field, Independent())
+        no_overlap = 0.0 if lost.any() else _chance_of_no_overlap(self.pair)
+        return Prepared(field, Independent(), no_overlap)
 
     def _means(self, where: Bools) -> tuple[residuals.Means, residuals.Means]:
         sides = self.pair.a, self.pair.b
@@ -140,3 +141,16 @@ class MeanModel:
             return residuals.measured_field(where, b.values - a.values, a.variances + b.variances)
         build = profiles.profile_field if self.name == "profile" else residuals.efficiency_field
         return build(where, a, b, self.options.tolerance)
+
+
+def _chance_of_one_side(a: float, b: float) -> float:
+    """If a side has nothing, the chance of that: like so many coins that all show one face."""
+    return min(1.0, 2 * 0.5 ** max(a, b)) if min(a, b) == 0 else 1.0
+
+
+def _chance_of_no_overlap(pair: Pair) -> float:
+    """That no bin is filled on both sides, if each side had filled its number of them at random."""
+    a, b = (int(np.count_nonzero(each)) for each in pair.filled)
+    bins = np.count_nonzero(pair.compared[pair.a.inner])
+    misses = np.maximum(1 - a / np.maximum(bins - np.arange(b), 1), 0)
+    return float(misses.prod()) if a and b and a + b <= bins else _chance_of_one_side(a, b)

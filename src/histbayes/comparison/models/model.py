@@ -29,6 +29,10 @@ class Model(Protocol):
         """The two sides, b not yet scaled."""
 
     @property
+    def options(self) -> Options:
+        """What the user asked for."""
+
+    @property
     def name(self) -> str:
         """Such as "data-mc"."""
 

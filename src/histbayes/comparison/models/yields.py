@@ -14,7 +14,13 @@ from histbayes.core.paper.evidences import Evidence, yield_evidence
 from histbayes.core.paper.likelihoods import Yields
 from histbayes.core.verdict.fields.yields import Sample, YieldField
 from histbayes.core.verdict.variance import EqualTotals, Independent
-from histbayes.core.weights import mean_weight, steady_weight, unseen_weight
+from histbayes.core.weights import (
+    has_cancelled,
+    largest_weight,
+    mean_weight,
+    steady_weight,
+    unseen_weight,
+)
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned, Pair
 
@@ -104,7 +110,7 @@ class YieldModel:
         weights = self._weights(lambda side: _steady_weight(side, used), scale)
         weights = [weights[1 - index if self._weight_unseen(index) else index] for index in (0, 1)]
         a, b = (
-            Sample(side.values * used * factor, side.variances * used * factor * factor, weight)
+            _sample(side, used, weight, factor)
             for side, weight, factor in zip(
                 self._sides, weights, (1 / self._unit, scale / self._unit), strict=True
             )
@@ -168,6 +174,16 @@ class YieldModel:
                 exact = np.count_nonzero(self.pair.filled[index])
                 weights[index] = weights[1 - index] * (_EXACT if exact else 1)
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
+
+
+def _sample(side: Binned, used: Bools, weight: Floats, factor: float) -> Sample:
+    values, variances = side.values * used * factor, side.variances * used * factor * factor
+    if side.kind == "counts" or not has_cancelled(values, variances):
+        return Sample(values, variances, weight)
+    # A flow bin does not continue its axis, so it takes the limit of the bin beside it.
+    flow_bins = [(int(axis.underflow), int(axis.overflow)) for axis in side.axes]
+    limit = np.pad(largest_weight(variances[side.inner]), flow_bins, "edge")
+    return Sample(values, variances, clip(limit, _EXACT * weight, weight), cancels=True)
 
 
 def _can_be_equalized(total_a: float, total_b: float) -> bool:

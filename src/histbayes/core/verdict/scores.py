@@ -98,6 +98,13 @@ def log_bayes_factor(score: Floats, spread: float) -> Floats:
     return score * score * (0.5 * spread / (1 + spread)) - 0.5 * math.log1p(spread)
 
 
+def log_one_sided_factor(score: float, spread: float) -> float:
+    """As `log_bayes_factor`, with only the positive half of the normal prior."""
+    shrink = spread / (1 + spread)
+    positive = math.log(2) + special.log_ndtr(score * math.sqrt(shrink))
+    return float(score**2 * shrink / 2 - math.log1p(spread) / 2 + positive)
+
+
 def log_weighted_sum(logs: Floats, weights: Floats) -> float:
     """ln Σ weights × e^logs, for positive weights. scipy's logsumexp costs ten times as much."""
     top = logs.max()

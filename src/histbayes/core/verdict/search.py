@@ -13,13 +13,14 @@ from histbayes.core.arrays import Floats
 from histbayes.core.verdict.fields.field import Field, Layout
 from histbayes.core.verdict.scores import log_weighted_sum
 from histbayes.core.verdict.variance import Correlations
-from histbayes.core.verdict.ways import modes, scatter, single_bins, total, windows
+from histbayes.core.verdict.ways import dead_cells, modes, scatter, single_bins, total, windows
 from histbayes.core.verdict.ways.grid import grid_of
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
 
 # The prior weight of each way, shared out among those that apply. They were set by trial, to even
 # out the power over the alternatives in benchmarks/ensembles.py.
 _SINGLE_BIN, _WINDOW, _MODE, _SCATTER, _TOTAL = 0.20, 0.27, 0.36, 0.17, 0.25
+_DEAD_CELLS = 0.20
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Search:
 
 
 def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) -> Search:
-    """Score single bins, windows, smooth modes, the scatter and the total."""
+    """Score single bins, windows, smooth modes, the scatter, dead cells and the total."""
     alone = correlations.of_cells(field.bin_scores())
     bins = int(np.count_nonzero(alone.capacity))
     if bins == 0:
@@ -52,6 +53,8 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
         tried.append((_MODE, modes.scan(field, correlations, grid)))
         if bins > 2:
             tried.append((_SCATTER, scatter.scan(field, correlations)))
+        if (counts := field.counts()) and (relevance := dead_cells.relevance(counts)):
+            tried.append((_DEAD_CELLS * relevance, dead_cells.scan(counts)))
         if not correlations.normalized:
             tried.append((_TOTAL, total.scan(field, correlations, grid)))
 

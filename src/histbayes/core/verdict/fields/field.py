@@ -64,6 +64,15 @@ class Noise(NamedTuple):
     """How far the bin's term of χ² may be biased, because its errors are only estimates."""
 
 
+class Counts(NamedTuple):
+    """Bins as numbers of events, which need not be whole."""
+
+    a: Floats
+    b: Floats
+    share_b: Floats
+    """The chance that an event of the bin is b's, if the sources agree."""
+
+
 class Field(Protocol):
     """Two aligned histograms of one kind of content."""
 
@@ -89,3 +98,6 @@ class Field(Protocol):
 
     def noise(self) -> Noise:
         """Describe each filled bin."""
+
+    def counts(self) -> Counts | None:
+        """The events in each used bin, if the contents are yields."""

@@ -75,15 +75,29 @@ def profile_field(used: Bools, a: Means, b: Means, tolerance: float) -> Residual
     student = student_score(t, np.maximum(errors.freedom, 1))
     alone = np.where(errors.freedom >= 1, student, np.abs(permuted))
     alone = np.minimum(alone, _outlier_score(t, np.minimum(a.entries, b.entries)))
-    # Where a bin alone must be doubted, it also counts for less in every sum.
-    stretch = np.maximum(np.abs(permuted) / np.maximum(alone, 1), 1) ** 2
+    # Where a bin alone must be doubted, it also counts for less in every sum. That is needed only
+    # as far as one side has fewer entries: with equal numbers, shuffling gives no long tail.
+    doubt = np.maximum(np.abs(permuted) / np.maximum(alone, 1), 1) ** 2
+    stretch = doubt ** np.abs((a.entries - b.entries) / total)
 
     largest_variance = np.maximum(shuffled_variance, errors.a + errors.b)
     has_spread = largest_variance > 2 * rounding / np.minimum(size, 1)
-    bins = gaussian(has_spread * permuted * np.sqrt(size), has_spread * size * stretch)
     freedom = total - 1
+    weight = has_spread * np.sqrt(size * _against_neighbours(common_spread + rounding, freedom))
+    bins = gaussian(weight * permuted, weight * weight * stretch)
     capacity = has_spread * (np.maximum(freedom, 0) + _LEAST_FREEDOM) / (freedom + _TELLING_FREEDOM)
     return ResidualField.of(used, bins, np.copysign(alone, difference), capacity)
+
+
+def _against_neighbours(spread: Floats, freedom: Floats) -> Floats:
+    """Each bin's squared spread, over a steadier estimate to which its neighbours add.
+
+    A few entries that happen to lie close together should not count as a precise measurement.
+    """
+    freedom = np.maximum(freedom, _NO_FREEDOM)
+    nearby = running_sum(spread * freedom, _NEIGHBOURS) / running_sum(freedom, _NEIGHBOURS)
+    lent = 2 * _NEIGHBOURS * _MOST_LENT
+    return np.asarray(spread * (freedom + lent) / (spread * freedom + nearby * lent))
 
 
 def _sum_of_squares(a: Means, b: Means) -> Floats:

@@ -91,6 +91,9 @@ class ResidualField:
             doubt=np.zeros(variance.size),
         )
 
+    def counts(self) -> None:
+        """These contents do not count events."""
+
     def with_lone_bins(self, bins: Bools, pulls: Floats, entries: Floats) -> "ResidualField":
         """Add `bins`, which have no residual and so are only scored one by one."""
         used = self.used | bins

@@ -3,7 +3,11 @@
 Each side of a cell is taken as a mean weight w̄ times a Poisson count, the *effective count* (the
 scaled Poisson distribution of Bohm and Zech). Given the two effective counts' total, b's share of
 it is binomial, whatever the true yield: that is Przyborowski and Wilenski's test of two Poisson
-rates. Where a sum is negative it has no effective count, and a Gaussian pull stands in.
+rates.
+
+Where weights of both signs cancel, as after subtracting a background, part of the variance does not
+shrink with the yield. Both sides are then scored as if they stood on a common pedestal with that
+variance. The higher the pedestal, the nearer the test comes to a Gaussian one.
 """
 
 from dataclasses import dataclass
@@ -14,7 +18,7 @@ import numpy as np
 
 from histbayes.core.arrays import Bools, Floats, blocks, clip, joined, picked
 from histbayes.core.paper.likelihoods import MOST_EVENTS
-from histbayes.core.verdict.fields.field import Moments, Noise, Scored
+from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, NO_VARIANCE, binomial_score
 
 _LEAST_YIELD = 1e-140  # its square still fits a double
@@ -40,6 +44,8 @@ class Sample(NamedTuple):
     variances: Floats
     weight: Floats
     """The usual weight of an event in each bin, from `steady_weight`."""
+    cancels: bool = False
+    """Whether weights of both signs cancel in some of its bins."""
 
 
 class YieldSums(NamedTuple):
@@ -64,16 +70,17 @@ class YieldSums(NamedTuple):
 class _Cells(NamedTuple):
     """What follows from the sums if the sources agree."""
 
-    a: Floats
-    b: Floats
+    residual: Floats
+    """b − a."""
+    events_a: Floats
+    """The effective count, with any pedestal. Far below zero, there is none."""
+    events_b: Floats
     weight_a: Floats
     weight_b: Floats
     pooled: Floats
     """The best estimate of the common yield."""
     variance: Floats
     """The variance of b − a."""
-    negative: Bools
-    """Where a sum is negative or has cancelled, and so has no effective count."""
 
     @property
     def share_b(self) -> Floats:
@@ -87,16 +94,17 @@ class YieldField:
 
     used: Bools
     sums: Floats
+    cancels: tuple[bool, bool]
+    """For a and for b, as in `Sample`."""
 
     @classmethod
     def of(cls, a: Sample, b: Sample, used: Bools, *, tolerance: float) -> "YieldField":
         """`b` is already scaled. Each of its bins gets the relative error `tolerance` too."""
         sums = np.empty((len(YieldSums._fields), used.size))
         for block in blocks(used.size):
-            one, two = (Sample(*(each.ravel()[block] for each in side)) for side in (a, b))
-            sums[:, block] = _bin_sums(one, two, tolerance)
+            sums[:, block] = _bin_sums(_part(a, block), _part(b, block), tolerance)
             sums[:, block] *= used.ravel()[block]
-        return cls(used, sums.reshape(-1, *used.shape))
+        return cls(used, sums.reshape(-1, *used.shape), (a.cancels, b.cancels))
 
     def filled(self, sums: Floats) -> Bools:
         """Which of the cells with these sums hold anything."""
@@ -108,19 +116,21 @@ class YieldField:
 
     def scores(self, sums: Floats) -> Scored:
         """Score filled cells."""
-        return self._scored(_cells(YieldSums(*sums)))
+        return self._scored(_cells(YieldSums(*sums), self.cancels))
 
     def moments(self, sums: Floats) -> Moments:
         """Residuals are counted in events, so that those of cells with heavy events weigh less."""
         named = YieldSums(*sums)
-        cells = _cells(named)
+        cells = _cells(named, self.cancels)
         # The usual weight depends little on the cell's own fluctuation, which would bias a sum.
         unit = np.maximum(named.usual_weights, (cells.weight_a + cells.weight_b) / 2)
+        if any(self.cancels):  # a cell on a high pedestal says less about its yield
+            unit = np.maximum(unit, cells.variance / named.level)
         step_a, step_b = cells.weight_a / unit, cells.weight_b / unit
         variance = np.maximum(cells.variance / unit / unit, NO_VARIANCE)
         # These are the cumulants of a binomial, in which each event moves b − a by one step.
         return Moments(
-            residual=(cells.b - cells.a) / unit,
+            residual=cells.residual / unit,
             variance=variance,
             third=variance * (step_b - step_a),
             fourth=variance * (step_a * step_a - 4 * step_a * step_b + step_b * step_b),
@@ -131,19 +141,24 @@ class YieldField:
         """(b − a)² less the squared weights is a sum over pairs of events, and so unbiased."""
         return Noise(*joined([_noise(sums, cells) for sums, cells in self._blocks]))
 
+    def counts(self) -> Counts:
+        """The effective counts of the used bins."""
+        parts = [(cells.events_a, cells.events_b, cells.share_b) for _, cells in self._blocks]
+        return Counts(*joined(parts))
+
     def whole(self) -> tuple[float, float]:
         """The yield of all bins together, and the variance of their b − a."""
-        cells = _cells(YieldSums(*self._used_sums.sum(axis=1, keepdims=True)))
+        cells = _cells(YieldSums(*self._used_sums.sum(axis=1, keepdims=True)), self.cancels)
         return max(cells.pooled.item(), _LEAST_YIELD), cells.variance.item()
 
     def log_chance_of_no_overlap(self, *, normalized: bool) -> float:
         """If no bin is filled on both sides, ln of the chance of that; otherwise 0."""
         sums = YieldSums(*self._used_sums)
         in_both = np.logical_or(sums.a, sums.variance_a) & np.logical_or(sums.b, sums.variance_b)
-        if np.count_nonzero(in_both) or sums.a.min() < 0 or sums.b.min() < 0:
+        if np.count_nonzero(in_both) or any(self.cancels):
             return 0.0
-        cells = _cells(sums)
-        events, share = sums.a / cells.weight_a + sums.b / cells.weight_b, cells.share_b
+        cells = _cells(sums, self.cancels)
+        events, share = cells.events_a + cells.events_b, cells.share_b
         log_all_a, log_all_b = events * np.log1p(-share), events * np.log(share)
         if not sums.a.any() or not sums.b.any():
             log_one_sided = (log_all_a if sums.a.any() else log_all_b).sum()
@@ -164,25 +179,28 @@ class YieldField:
         """The used bins, a few thousand at a time."""
         size = self._used_sums.shape[1]
         parts = (YieldSums(*self._used_sums[:, block]) for block in blocks(max(size, 1)))
-        return [(sums, _cells(sums)) for sums in parts]
+        return [(sums, _cells(sums, self.cancels)) for sums in parts]
 
     def _scored(self, cells: _Cells) -> Scored:
-        events_a = np.maximum(cells.a, 0) / cells.weight_a
-        events_b = np.maximum(cells.b, 0) / cells.weight_b
+        events_a, events_b = np.maximum(cells.events_a, 0), np.maximum(cells.events_b, 0)
         share, events = cells.share_b, events_a + events_b
         # The steps of a discrete p average out over many bins, where the mid-p is right. A lone
         # bin needs the exact p, which counts the outcome itself in full.
         ties = 0.5 + 0.5 / max(self._used_sums.shape[1], 1)
         score = binomial_score(events_a, events_b, share, ties)
-        if np.count_nonzero(cells.negative):
-            pull = (cells.b - cells.a) / np.sqrt(cells.variance)
-            score = np.where(cells.negative, pull, score)
-            events = np.where(cells.negative, np.abs(pull) + _TELLING_EVENTS, events)
+        if any(self.cancels):
+            uncounted = np.minimum(cells.events_a, cells.events_b) < 0
+            score = np.where(uncounted, cells.residual / np.sqrt(cells.variance), score)
         # A lone event can be surprising only if one side was expected to have nearly all.
         reach = events / np.sqrt(4 * share * (1 - share))
         capacity = (reach + _LEAST_EVENTS) / (reach + _TELLING_EVENTS)
         score = clip(score, -LARGEST_SCORE, LARGEST_SCORE)
         return Scored(score, capacity, cells.variance, cells.pooled)
+
+
+def _part(side: Sample, block: slice) -> Sample:
+    values, variances, weight, cancels = side
+    return Sample(values.ravel()[block], variances.ravel()[block], weight.ravel()[block], cancels)
 
 
 def _bin_sums(a: Sample, b: Sample, tolerance: float) -> YieldSums:
@@ -200,37 +218,52 @@ def _bin_sums(a: Sample, b: Sample, tolerance: float) -> YieldSums:
     )
 
 
-def _mean_weight(values: Floats, variance: Floats, usual_variance: Floats, level: Floats) -> Floats:
+def _mean_weight(
+    values: Floats, variance: Floats, usual_variance: Floats, level: Floats, cancels: bool
+) -> Floats:
     """One side's w̄: the larger of the usual weight and what the cell's own events show.
 
     A cell that holds a rare large weight knows that best itself. If it holds less than `level`,
-    the events that it lacks are taken to be usual ones.
+    the events that it lacks are taken to be usual ones. Sums that cancel show nothing.
     """
-    usual, held = usual_variance / level, np.maximum(values, 0)
-    topped_up = np.maximum(held, level)
-    own = (variance + usual * (topped_up - held)) / np.maximum(topped_up, np.sqrt(variance))
+    usual = usual_variance / level
+    if cancels:
+        return usual
+    topped_up = np.maximum(values, level)
+    own = (variance + usual * (topped_up - values)) / topped_up
     return np.asarray(np.maximum(own, usual))
 
 
-def _cells(sums: YieldSums) -> _Cells:
-    a, b = sums.a, sums.b
-    weight_a = _mean_weight(a, sums.variance_a, sums.usual_variance_a, sums.level)
-    weight_b = _mean_weight(b, sums.variance_b, sums.usual_variance_b, sums.level)
+def _cells(sums: YieldSums, cancels: tuple[bool, bool]) -> _Cells:
+    a, b, (a_cancels, b_cancels) = sums.a, sums.b, cancels
+    weight_a = _mean_weight(a, sums.variance_a, sums.usual_variance_a, sums.level, a_cancels)
+    weight_b = _mean_weight(b, sums.variance_b, sums.usual_variance_b, sums.level, b_cancels)
     least = np.maximum(
         (weight_a + weight_b) * _FINEST_WEIGHT, np.abs(a + b) / MOST_EVENTS + _LEAST_YIELD
     )
     weight_a, weight_b = np.maximum(weight_a, least), np.maximum(weight_b, least)
     both = weight_a + weight_b
     pooled = a * (weight_b / both) + b * (weight_a / both)
-    variance = both * pooled
-    negative = np.minimum(a, b) <= 0
-    if np.count_nonzero(negative):
-        # Zero with a variance has cancelled, as a negative sum has; zero without is just empty.
-        cancelled = ((a == 0) & (sums.variance_a > 0)) | ((b == 0) & (sums.variance_b > 0))
-        negative = cancelled | (np.minimum(a, b) < 0)
-        stored = sums.variance_a + sums.variance_b
-        variance = np.where(negative, np.maximum(variance, stored), variance)
-    return _Cells(a, b, weight_a, weight_b, pooled, np.maximum(variance, least * least), negative)
+    height = pooled  # of the yield on its pedestal
+    if a_cancels or b_cancels:
+        height = np.maximum(pooled, 0)
+        if a_cancels:
+            height = height + _lasting_variance(a, sums.variance_a, weight_a, pooled) / both
+        if b_cancels:
+            height = height + _lasting_variance(b, sums.variance_b, weight_b, pooled) / both
+    pedestal, variance = height - pooled, np.maximum(both * height, least * least)
+    if a_cancels and b_cancels:
+        # Two negative sums share no yield that could be counted, and keep their stored errors.
+        negative = np.maximum(a, b) < 0
+        pedestal[negative] = 0
+        variance[negative] = np.maximum(sums.variance_a + sums.variance_b, least * least)[negative]
+    events_a, events_b = (a + pedestal) / weight_a, (b + pedestal) / weight_b
+    return _Cells(b - a, events_a, events_b, weight_a, weight_b, pooled, variance)
+
+
+def _lasting_variance(values: Floats, variance: Floats, weight: Floats, pooled: Floats) -> Floats:
+    """The part of a side's own variance that the common yield does not account for."""
+    return np.maximum(variance - weight * np.minimum(values, np.maximum(pooled, 0)), 0)
 
 
 def _noise(sums: YieldSums, cells: _Cells) -> Noise:
@@ -239,12 +272,13 @@ def _noise(sums: YieldSums, cells: _Cells) -> Noise:
     imbalance = ((cells.weight_b - cells.weight_a) / unit) ** 2
     weight_error = 1 - sums.usual_weights / unit
     return Noise(
-        residual=cells.b - cells.a,
+        residual=cells.residual,
         variance=cells.variance,
         expected_square=sums.variance_a + sums.variance_b,
         response=cells.pooled,
         events=events,
         skew_squared=imbalance / events,
         pairs=np.maximum(1 - (1 - imbalance) / (4 * events), _LEAST_PAIRS),  # 1 − 1/N, for N events
-        doubt=_WEIGHT_DOUBT * weight_error**2 + _DUPLICATES / (1 + events * events),
+        doubt=_WEIGHT_DOUBT * weight_error**2
+        + _DUPLICATES / (1 + np.minimum(events, MOST_EVENTS) ** 2),
     )

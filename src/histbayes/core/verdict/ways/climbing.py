@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from histbayes.core.arrays import Box, Floats
+from histbayes.core.arrays import Box, Floats, slices
 from histbayes.core.verdict.fields.field import Field, Layout
 from histbayes.core.verdict.variance import Correlations
 
 _MOST_MOVES = 100  # a safeguard: steps of a quarter of the width get there in far fewer
+_TRIMMING_GAIN = 3.0**2  # the χ² that choosing two ends can gain by chance
 _ROUNDING = 1e-9  # a smaller gain is no reason to move
 
 
@@ -26,6 +27,20 @@ def refined(
         if scores[top] * np.sign(score) <= abs(score) * (1 + _ROUNDING):
             break
         box, score = moved[top], float(scores[top])
+    return _stretched(field, correlations, layouts, box, score)
+
+
+def _stretched(
+    field: Field, correlations: Correlations, layouts: Sequence[Layout], box: Box, score: float
+) -> tuple[Box, float]:
+    """In a map, noise trims the ends off a weak row. Give them back, unless they clearly agree."""
+    for axis, layout in enumerate(layouts if len(layouts) > 1 else ()):
+        (start, stop), first, end = box[axis], layout.inner.start, layout.inner.stop
+        if first <= start and stop <= end and stop - start > (end - first) / 2:
+            whole = (*box[:axis], (first, end), *box[axis + 1 :])
+            (whole_score,) = box_scores(field, correlations, [whole])
+            if whole_score**2 > score**2 - _TRIMMING_GAIN:
+                box, score = whole, float(whole_score)
     return box, score
 
 
@@ -39,7 +54,7 @@ def box_scores(field: Field, correlations: Correlations, boxes: Sequence[Box]) -
 
 
 def _box_sums(field: Field, box: Box) -> Floats:
-    inside = field.sums[:, *(slice(*side) for side in box)]
+    inside = field.sums[:, *slices(box)]
     return np.asarray(inside.sum(axis=tuple(range(1, inside.ndim))))
 
 

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from histbayes.core.arrays import Box
 
-Way: TypeAlias = Literal["local", "mode", "scatter", "total"]
+Way: TypeAlias = Literal["local", "mode", "scatter", "total", "dead"]
 Shape: TypeAlias = Literal["trend", "shape", "wave", "correlation"]
 
 

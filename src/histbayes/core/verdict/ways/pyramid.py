@@ -33,6 +33,12 @@ class Size(NamedTuple):
 
     runs: tuple[Run, ...]
 
+    @property
+    def is_slice(self) -> bool:
+        """Whether these are whole rows or columns of a map, or whole planes of a cube."""
+        divided = [run for run in self.runs if run.windows > 1]
+        return len(divided) == 1 and divided[0].width == 1
+
     def box(self, window: int) -> Box:
         """The bins of one window. Windows are numbered as the elements of an array are."""
         place = np.unravel_index(window, [run.windows for run in self.runs])

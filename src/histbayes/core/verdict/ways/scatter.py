@@ -8,11 +8,10 @@ distribution by its first three cumulants.
 import math
 
 import numpy as np
-from scipy import special
 
 from histbayes.core.arrays import Floats
 from histbayes.core.verdict.fields.field import Field
-from histbayes.core.verdict.scores import NO_VARIANCE, gamma_score
+from histbayes.core.verdict.scores import NO_VARIANCE, gamma_score, log_one_sided_factor
 from histbayes.core.verdict.variance import Correlations
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
 
@@ -37,7 +36,7 @@ def scan(field: Field, correlations: Correlations) -> Outcome:
     third = float((squared * weights) @ (noise.pairs * (8 + 4 * noise.skew_squared)))
     skew = max(third * squares.freedom_left / second**1.5, _LEAST_SKEW)
     score = gamma_score(total / math.sqrt(second), skew)
-    return Outcome(_log_one_sided_factor(score), Lead("scatter", max(score, 0.0), 1.0))
+    return Outcome(log_one_sided_factor(score, _SPREAD), Lead("scatter", max(score, 0.0), 1.0))
 
 
 def _weights(events: Floats) -> Floats:
@@ -46,10 +45,3 @@ def _weights(events: Floats) -> Floats:
         return np.ones(events.size)
     typical = np.exp(np.log(events + 0.5).sum() / events.size)  # ½ keeps sparse bins in bounds
     return np.asarray(events / (events + typical))
-
-
-def _log_one_sided_factor(score: float) -> float:
-    """As `log_bayes_factor`, with only the positive half of the normal prior."""
-    shrink = _SPREAD / (1 + _SPREAD)
-    positive = math.log(2) + special.log_ndtr(score * math.sqrt(shrink))
-    return float(score**2 * shrink / 2 - math.log1p(_SPREAD) / 2 + positive)

@@ -21,6 +21,9 @@ from histbayes.core.verdict.ways.pyramid import Size, window_sums
 from histbayes.core.verdict.ways.single_bins import LOCAL_SPREAD
 
 _WINDOWS_PER_BIN = 4  # in one dimension, all sizes together
+# Detectors fail by rows and columns, so those count as this many sizes. In a map of 64 × 64 bins,
+# that is a quarter of the weight.
+_SLICES = 10
 _MATRIX_UP_TO = 128  # bins; so few are summed faster by one matrix product than by the pyramid
 
 
@@ -97,7 +100,7 @@ def _joined(by_size: dict[Size, Floats]) -> _Batch:
     counts = np.array([each.shape[1] for each in parts])
     return _Batch(
         np.concatenate(parts, axis=1) if len(parts) > 1 else parts[0],
-        np.repeat(1 / counts, counts),
+        np.repeat([_SLICES if size.is_slice else 1 for size in by_size] / counts, counts),
         list(by_size),
         (np.cumsum(counts) - counts).tolist(),
     )
