@@ -15,7 +15,7 @@ from histbayes.core.verdict.fields.field import Layout
 from histbayes.core.verdict.fields.yields import Sample, YieldField
 from histbayes.core.verdict.null_table import QUANTILES
 from histbayes.core.verdict.search import search
-from histbayes.core.verdict.variance import EqualTotals, Independent
+from histbayes.core.verdict.variance.correlations import EqualTotals, Independent
 
 TABLE = Path(__file__).parents[1] / "src/histbayes/core/verdict/null_table.py"
 LEVELS = (1.0, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005)

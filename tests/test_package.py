@@ -46,7 +46,7 @@ def against_the_direction(module, source):
         elif (
             own == "core"
             and package not in {*sys.stdlib_module_names, "numpy"}
-            and name != "scipy.special"
+            and name not in ("scipy.special", "scipy.sparse")
         ):
             yield name
 

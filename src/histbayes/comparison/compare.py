@@ -10,6 +10,7 @@ from histbayes.adapters.dispatch import to_binned
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import judge
 from histbayes.comparison.models.model import Model, is_identical
+from histbayes.comparison.models.sourced import SourcedModel
 from histbayes.comparison.options import Options, axis_ranges, rebin_factors
 from histbayes.comparison.result import Comparison, Focus, Verdict, compared_pair
 from histbayes.errors import InputError
@@ -24,6 +25,7 @@ from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.reshaping import reshaped
 from histbayes.text.numbers import p_text
 
+UNTESTABLE = "there are as many free rates as bins, so nothing could be tested"
 _CLEARLY_APART = 10.0  # p-values within this factor say the same, even with alpha between them
 _MANY_HISTOGRAMS = 100  # in a file of so many, a p-value down to alpha over this still passes
 
@@ -118,7 +120,9 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     if not found:
         return result
     notes = (*result.notes, *(text for text, _ in found))
-    return replace(result, notes=notes, warnings=tuple(text for text, warns in found if warns))
+    return replace(
+        result, notes=notes, warnings=(*result.warnings, *(text for text, warns in found if warns))
+    )
 
 
 def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]:
@@ -165,10 +169,15 @@ def _as_read(reading: Reading, options: Options) -> Comparison:
     if verdict == "consistent":
         if not np.count_nonzero(pair.filled[0] & pair.filled[1]):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
+        elif isinstance(model, SourcedModel) and judged.search.bins == 0:
+            notes.append(UNTESTABLE)
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")
     to_explain = judged if verdict == "different" else None
-    return Comparison(verdict, judged.p_value, tuple(notes), options, model, pulls, to_explain)
+    doubts = (UNTESTABLE,) if UNTESTABLE in notes else ()
+    return Comparison(
+        verdict, judged.p_value, tuple(notes), options, model, pulls, to_explain, doubts
+    )
 
 
 def _label_by_label(

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from histbayes.comparison.classical_tests import chi2_of, ks_of
 from histbayes.comparison.findings.causes import explain
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.options import Options
-from histbayes.core import classical
+from histbayes.comparison.prediction import Prediction, Source, fitted_sources, predicted
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.classical import ClassicalTest
 from histbayes.core.paper import posterior
@@ -26,7 +27,7 @@ from histbayes.core.paper.posterior import Posterior
 from histbayes.histogram.binned import Pair
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
 
     from histbayes.plot.figure import Plot
 
@@ -99,8 +100,9 @@ class Comparison:
 
     @cached_property
     def log_bayes_factor(self) -> float:
-        """The paper's ln p(m, n | S) − ln p(m, n | S̄), summed over the bins."""
-        return float(self._evidence.log_bayes_factor.sum())
+        """The paper's ln p(m, n | S) − ln p(m, n | S̄), of all the bins together."""
+        whole = self._evidence.log_whole
+        return float(self._evidence.log_bayes_factor.sum()) if whole is None else whole
 
     @property
     def p_same(self) -> float:
@@ -142,26 +144,30 @@ class Comparison:
             used[where].copy(),
         )
 
+    @cached_property
+    def sources(self) -> Mapping[str, Source]:
+        """The systematic sources by name, each with its fitted `pull` and remaining `error`."""
+        return fitted_sources(self._model)
+
+    def prediction(self, fitted: bool = False, flow: bool = False) -> Prediction:
+        """b as arrays `values`, `stat` and `syst`, before or after the fit of the sources.
+
+        Before it, `syst` adds half of each source's up-down difference in quadrature.
+        """
+        whole = predicted(self._model, fitted=fitted)
+        where = ... if flow else self._model.pair.a.inner
+        return Prediction(whole.values[where], whole.stat[where], whole.syst[where])
+
     def chi2(self, flow: bool = False) -> ClassicalTest:
-        """ROOT's `Chi2Test` of the shapes: UU, UW or WW. As there, flow bins are left out."""
-        if not self._model.pair.a.is_yield:
-            return ClassicalTest("χ²", reason=f"it compares yields, not {self.model} bins")
-        a, errors_a, b, errors_b = self._for_classical(flow)
-        counted = [side.kind == "counts" for side in (self._model.pair.a, self._model.pair.b)]
-        return classical.chi2(
-            a, None if counted[0] else errors_a, b, None if counted[1] else errors_b
-        )
+        """ROOT's `Chi2Test` of the shapes: UU, UW or WW. As there, flow bins are left out.
+
+        With sources or a covariance, and for measured values, it is the χ² with those errors.
+        """
+        return chi2_of(self._model, flow=flow)
 
     def ks(self, flow: bool = False) -> ClassicalTest:
         """ROOT's `KolmogorovTest` of the shapes. The statistic is the largest distance."""
-        pair, method = self._model.pair, "Kolmogorov-Smirnov"
-        if not pair.a.is_yield:
-            return ClassicalTest(method, reason=f"it compares yields, not {self.model} bins")
-        if len(pair.axes) > 3 or any(axis.labels is not None for axis in pair.axes):
-            return ClassicalTest(
-                method, reason="it needs one to three axes whose bins have an order"
-            )
-        return classical.kolmogorov(*self._for_classical(flow))
+        return ks_of(self._model, flow=flow)
 
     def plot(
         self,
@@ -236,6 +242,7 @@ class Comparison:
                 }
                 for each in self.findings
             ],
+            "sources": {name: asdict(each) for name, each in self.sources.items()},
             "notes": list(self.notes),
             "warnings": list(self.warnings),
             "options": asdict(self.options) | {"pi_prior": list(self.options.pi_prior)},
@@ -274,16 +281,6 @@ class Comparison:
             else replace(each, text=f"in {focus.label}, {each.text}")
             for each in explain(model, judged)
         )
-
-    def _for_classical(self, flow: bool) -> tuple[Floats, Floats, Floats, Floats]:
-        pair = self._model.pair
-        where = ... if flow else pair.a.inner
-        a, errors_a, b, errors_b = (
-            (array * pair.compared)[where]
-            for side in (pair.a, pair.b)
-            for array in (side.values, side.variances)
-        )
-        return a, errors_a, b, errors_b
 
 
 def compared_pair(result: Comparison) -> Pair:

@@ -63,7 +63,14 @@ def chi2(a: Floats, errors_a: Floats | None, b: Floats, errors_b: Floats | None)
         return ClassicalTest(method, reason=str(error))
     if not math.isfinite(statistic):
         return ClassicalTest(method, reason="a bin's expected content is zero or out of range")
-    return ClassicalTest(method, statistic, float(special.chdtrc(ndf, statistic)), ndf)
+    return chi2_test(method, statistic, ndf)
+
+
+def chi2_test(method: str, statistic: float, freedom: int) -> ClassicalTest:
+    """The test of a χ² that was worked out elsewhere."""
+    if freedom < 1:
+        return ClassicalTest(method, reason="no degree of freedom is left")
+    return ClassicalTest(method, statistic, float(special.chdtrc(freedom, statistic)), freedom)
 
 
 def _statistic(

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats
+from histbayes.histogram.sources import Constraint, Term
 
 Kind: TypeAlias = Literal["counts", "weighted", "measured", "profile", "efficiency", "unknown"]
 Guess: TypeAlias = Literal["", "yields", "values", "counters", "weights"]
@@ -138,6 +139,10 @@ class Binned:
     """If it was given as a cumulative histogram, which way; the arrays hold its differences."""
     unbinned: Events | None = None
     """The entries of a ROOT histogram that has not yet chosen its range."""
+    terms: tuple[Term, ...] = ()
+    """The parts of it that systematic sources move. A sum has those of all its components."""
+    constraint: Constraint | None = None
+    """What other regions of an analysis say of those sources."""
 
     @property
     def is_yield(self) -> bool:
@@ -180,6 +185,7 @@ class Binned:
             entries=None if entries is None else change(entries),
             sum_of_weights=None if sums is None else change(sums),
             components=tuple(part.mapped(change, axes) for part in self.components),
+            terms=tuple(term.mapped(change) for term in self.terms),
         )
 
 

@@ -30,7 +30,9 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
     def spread_back(array: Floats) -> Floats:
         return array.take(targets, axis=position)
 
-    addable = binned.kind not in ("measured", "unknown") or binned.clues.averaged
+    addable = binned.kind not in ("measured", "unknown") or (
+        binned.clues.averaged and not binned.terms
+    )
     if not addable and np.any(add(binned.filled.astype(np.float64)) > 1):
         raise InputError(
             f"{binned.called} holds measured values, whose bins cannot be merged: give both "
@@ -38,7 +40,8 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
         )
     pooled = binned.kind == "measured" and binned.clues.averaged
     merged = _pooled(binned, axes, add) if pooled else _combined(binned, axes, add, spread_back)
-    return replace(merged, components=components)
+    terms = tuple(term.mapped(add) for term in binned.terms)
+    return replace(merged, components=components, terms=terms)
 
 
 def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
@@ -68,7 +71,13 @@ def summed_alike(parts: Sequence[Binned]) -> Binned:
         variances=np.stack([part.variances for part in parts]),
         entries=stack(entries),
         sum_of_weights=stack([part.sum_of_weights for part in parts]),
+        terms=tuple(term for part in parts for term in part.terms),
     )
+    if stacked.terms and not first.is_yield:
+        raise InputError(
+            "measured values with sources or a covariance cannot be averaged: compare them one "
+            "by one or, to add them, say with weighted(h) that they are yields"
+        )
     add = partial(np.sum, axis=0)
     if first.kind == "measured":
         return _pooled(stacked, first.axes, add)

@@ -106,4 +106,5 @@ def without_density(binned: Binned) -> Binned:
         values=binned.values * volume,
         variances=binned.variances * volume**2,
         components=tuple(without_density(part) for part in binned.components),
+        terms=tuple(term.times(volume) for term in binned.terms),
     )

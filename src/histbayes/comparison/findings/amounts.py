@@ -10,8 +10,8 @@ _AS_A_FACTOR_FROM = 3  # "200% higher" is often misread
 
 
 def contents(model: Model, where: Bools) -> tuple[float, float]:
-    """What a and the scaled b hold in some bins: the sum of yields, or else the mean."""
-    sides = model.pair.a, model.pair.b
+    """What a and the scaled b hold in some bins, after any fit: a sum of yields, or a mean."""
+    sides = model.fitted.a, model.fitted.b
     if sides[0].is_yield:
         a, b = (float(side.values.sum(where=where)) for side in sides)
         return a, b * model.scale

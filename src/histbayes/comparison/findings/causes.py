@@ -41,11 +41,20 @@ def explain(model: Model, judged: Judgement) -> tuple[Finding, ...]:
     if in_the_flow_bins := flow_mistakes(model, judged, model.options.alpha):
         return in_the_flow_bins
     findings = tuple(_peeled(model, judged, model.options.alpha))
+    if model.fitted is not model.pair:
+        findings = tuple(map(_after_the_fit, findings))
     density = density_mistake(model, judged)
     if density is None:
         return findings
     # On equal bins it looks just like another exposure, which is the plainer explanation.
     return (findings[0], density) if has_equal_bins(model.pair) else (density, findings[0])
+
+
+def _after_the_fit(finding: Finding) -> Finding:
+    """Its numbers are those of the fitted sides, which the figure does not show by default."""
+    if finding.kind == "source":
+        return finding
+    return replace(finding, text=f"after the fit, {finding.text}")
 
 
 def _nothing_shared(model: Model, judged: Judgement) -> tuple[Finding, ...]:
@@ -71,6 +80,9 @@ def _peeled(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
     within, normalize = model.pair.compared.copy(), model.normalized
     for _ in range(_MOST_FINDINGS):
         lead, total = _strongest(model, judged), judged.lead("total")
+        if lead.way == "source":
+            yield from _broad(model, judged, lead, within)
+            return
         if total and model.pair.a.is_yield and total.score**2 >= lead.score**2 / 2:
             shapes = judge(model, within, normalize=True)
             agree = shapes.search.normalized and shapes.p_value >= alpha
@@ -141,12 +153,14 @@ def _strongest(model: Model, judged: Judgement) -> Lead:
             leads.append(lead._replace(box=box, score=score, prior=lead.prior / _CLIMBING_PRICE))
         elif not (few and lead.mode and lead.mode.shape == "shape"):
             leads.append(lead)
-    return max(leads, key=lambda each: each.strength)
+    best, source = max(leads, key=lambda each: each.strength), judged.lead("source")
+    # A source is a cause, and the other leads only describe, so it wins if it explains as much.
+    return source if source and source.score**2 > best.score**2 - _SECOND_CAUSE_PRICE else best
 
 
 def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Finding:
     """If the search had to make the yields equal first, the finding says so."""
-    if model.normalized or not judged.search.normalized:
+    if model.normalized or not judged.search.normalized or model.fitted is not model.pair:
         return places.local(model, lead.box, lead.score)
     pair = model.pair
     scale = pair.a.values.sum(where=within) / pair.b.values.sum(where=within)
@@ -159,6 +173,8 @@ def _broad(model: Model, judged: Judgement, lead: Lead, within: Bools) -> Iterat
     pulls = judged.search.pulls
     if lead.mode is not None:
         yield trends.smooth(model, lead.mode, lead.score)
+    elif lead.source is not None:
+        yield trends.pulled_source(model, lead.source, lead.score)
     elif lead.way == "total":
         yield trends.overall(model, within, lead.score, shapes_agree=False)
     else:

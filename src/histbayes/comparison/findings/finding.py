@@ -4,7 +4,17 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 FindingKind: TypeAlias = Literal[
-    "local", "flow", "yield", "shift", "width", "shape", "scatter", "empty", "density", "dead"
+    "local",
+    "flow",
+    "yield",
+    "shift",
+    "width",
+    "shape",
+    "scatter",
+    "empty",
+    "density",
+    "dead",
+    "source",
 ]
 
 

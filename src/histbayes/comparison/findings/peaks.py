@@ -118,7 +118,7 @@ def changed_peak(model: Model, judged: Judgement, lead: Lead) -> Finding | None:
 
 
 def _spectrum(model: Model, judged: Judgement) -> _Spectrum:
-    pair, (axis,) = model.pair, model.pair.axes
+    pair, (axis,) = model.fitted, model.pair.axes
     used, scale = judged.field.used, model.scale
     if judged.search.normalized:
         scale = pair.a.values.sum(where=used) / pair.b.values.sum(where=used)

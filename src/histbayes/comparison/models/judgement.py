@@ -7,7 +7,7 @@ from histbayes.core.arrays import Bools
 from histbayes.core.verdict.calibration import p_value
 from histbayes.core.verdict.fields.field import Field
 from histbayes.core.verdict.search import Search, search
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.core.verdict.ways.outcome import Lead, Way
 
 
@@ -26,6 +26,7 @@ class Judgement(NamedTuple):
 
 def judge(model: Model, within: Bools, *, normalize: bool) -> Judgement:
     """The verdict on the bins `within`."""
-    field, correlations, p_at_most = model.prepare(within, normalize=normalize)
+    prepared = model.prepare(within, normalize=normalize)
+    field, correlations = prepared.field, prepared.correlations
     found = search(field, correlations, layouts_of(model.pair))
-    return Judgement(min(p_value(found), p_at_most), found, field, correlations)
+    return Judgement(min(p_value(found), prepared.p_at_most), found, field, correlations)

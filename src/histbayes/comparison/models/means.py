@@ -12,7 +12,7 @@ from histbayes.core.paper.evidences import Evidence, binomial_evidence, gaussian
 from histbayes.core.paper.likelihoods import MOST_EVENTS
 from histbayes.core.verdict.fields import profiles, residuals
 from histbayes.core.verdict.scores import TINY
-from histbayes.core.verdict.variance import Independent
+from histbayes.core.verdict.variance.correlations import Independent
 from histbayes.core.weights import borrow
 from histbayes.histogram.binned import Pair
 from histbayes.text.numbers import bins_text
@@ -28,6 +28,11 @@ class MeanModel:
     pair: Pair
     options: Options
     normalized: bool = False
+
+    @property
+    def fitted(self) -> Pair:
+        """There is nothing to fit."""
+        return self.pair
 
     @property
     def name(self) -> str:
@@ -106,8 +111,9 @@ class MeanModel:
             totals = [float(side.sum(where=compared)) for side in (a.entries, b.entries)]
             return Prepared(field, Independent(), _chance_of_one_side(*totals))
         lone = within & (self.pair.filled[0] != self.pair.filled[1])
+        errors = np.sqrt(np.add(*self._variances))
         if not lone.any():
-            return Prepared(field, Independent())
+            return Prepared(field, Independent(), unit=errors)
         # A fit can fail where there is little to fit, but not where the other side is precise.
         difference = b.values * self.scale - a.values
         variance = a.variances + b.variances * self.scale**2
@@ -118,7 +124,7 @@ class MeanModel:
         pulls = residuals.measured_field(lost, difference[lost], variance[lost]).pulls
         field = field.with_lone_bins(lost, pulls, np.full(pulls.size, _SURELY_FITTED**2))
         if self.used.any():
-            return Prepared(field, Independent())
+            return Prepared(field, Independent(), unit=errors)
         no_overlap = 0.0 if lost.any() else _chance_of_no_overlap(self.pair)
         return Prepared(field, Independent(), no_overlap)
 

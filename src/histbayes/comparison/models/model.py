@@ -5,10 +5,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from histbayes.comparison.options import Options
-from histbayes.core.arrays import Bools
+from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.evidences import Evidence
 from histbayes.core.verdict.fields.field import Field, Layout
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.histogram.binned import Pair
 
 
@@ -19,6 +19,8 @@ class Prepared(NamedTuple):
     correlations: Correlations
     p_at_most: float = 1.0
     """A bound on p, from what the search does not look at."""
+    unit: Floats | float = 1.0
+    """The difference of the contents that makes a bin's residual 1."""
 
 
 class Model(Protocol):
@@ -27,6 +29,10 @@ class Model(Protocol):
     @property
     def pair(self) -> Pair:
         """The two sides, b not yet scaled."""
+
+    @property
+    def fitted(self) -> Pair:
+        """The same, once any systematic sources are fitted."""
 
     @property
     def options(self) -> Options:

@@ -13,7 +13,7 @@ from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.paper.evidences import Evidence, yield_evidence
 from histbayes.core.paper.likelihoods import Yields
 from histbayes.core.verdict.fields.yields import Sample, YieldField
-from histbayes.core.verdict.variance import EqualTotals, Independent
+from histbayes.core.verdict.variance.correlations import EqualTotals, Independent
 from histbayes.core.weights import (
     has_cancelled,
     largest_weight,
@@ -37,6 +37,11 @@ class YieldModel:
 
     pair: Pair
     options: Options
+
+    @property
+    def fitted(self) -> Pair:
+        """There is nothing to fit."""
+        return self.pair
 
     @property
     def name(self) -> str:
@@ -120,7 +125,7 @@ class YieldModel:
         if self.options.normalize and not self.normalized:
             return Prepared(field, correlations, p_at_most=0.0)  # a shape against none
         no_overlap = field.log_chance_of_no_overlap(normalized=normalize)
-        return Prepared(field, correlations, math.exp(no_overlap))
+        return Prepared(field, correlations, math.exp(no_overlap), self._unit)
 
     @property
     def _sides(self) -> tuple[Binned, Binned]:
@@ -165,7 +170,7 @@ class YieldModel:
     def _weights(self, own: Callable[[Binned], Floats], scale: float) -> list[Floats]:
         """Mean weights in the common unit, with those that a side cannot give filled in."""
         weights = [
-            (np.ones(self.used.shape) if side.kind == "counts" else own(side))
+            (np.ones(self.used.shape) if _has_unit_weights(side) else own(side))
             * (factor / self._unit)
             for side, factor in zip(self._sides, (1.0, scale), strict=True)
         ]
@@ -176,9 +181,14 @@ class YieldModel:
         return [clip(weight, _SMALLEST, 1 / _SMALLEST) for weight in weights]
 
 
+def _has_unit_weights(side: Binned) -> bool:
+    """Counts do, unless a fit of sources has scaled them."""
+    return side.kind == "counts" and np.array_equal(side.values, side.variances)
+
+
 def _sample(side: Binned, used: Bools, weight: Floats, factor: float) -> Sample:
     values, variances = side.values * used * factor, side.variances * used * factor * factor
-    if side.kind == "counts" or not has_cancelled(values, variances):
+    if _has_unit_weights(side) or not has_cancelled(values, variances):
         return Sample(values, variances, weight)
     # A flow bin does not continue its axis, so it takes the limit of the bin beside it.
     flow_bins = [(int(axis.underflow), int(axis.overflow)) for axis in side.axes]

@@ -7,6 +7,8 @@ With the paper open, read these in order. A § is one of the paper's sections.
 3. `mixture`: the probability of all bins, if a share π of them has one source (§3).
 4. `posterior`: the distribution of π, and how the paper reads its shape (§3).
 
+`sources` goes beyond the paper, and integrates over systematic sources.
+
 `numerics/` only computes, quickly and without losing digits, what those four state. It can be
 left for another day.
 

@@ -51,6 +51,8 @@ class Evidence:
 
     log_bayes_factor: Floats
     log_distinct: Floats
+    log_whole: float | None = None
+    """ln B of the whole histogram, where sources keep it from being the sum over the bins."""
 
 
 def yield_evidence(a: Yields, b: Yields, width: float) -> Evidence:

@@ -12,8 +12,17 @@ import numpy as np
 from histbayes.core.arrays import Floats
 from histbayes.core.verdict.fields.field import Field, Layout
 from histbayes.core.verdict.scores import log_weighted_sum
-from histbayes.core.verdict.variance import Correlations
-from histbayes.core.verdict.ways import dead_cells, modes, scatter, single_bins, total, windows
+from histbayes.core.verdict.variance.boxes import Boxes
+from histbayes.core.verdict.variance.correlations import Correlations
+from histbayes.core.verdict.ways import (
+    dead_cells,
+    modes,
+    pulled_source,
+    scatter,
+    single_bins,
+    total,
+    windows,
+)
 from histbayes.core.verdict.ways.grid import grid_of
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
 
@@ -40,8 +49,8 @@ class Search:
 
 
 def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) -> Search:
-    """Score single bins, windows, smooth modes, the scatter, dead cells and the total."""
-    alone = correlations.of_cells(field.bin_scores())
+    """Score single bins, windows, smooth modes, the scatter, dead cells, sources and the total."""
+    alone = correlations.of_cells(field.bin_scores(), lambda: Boxes.of_bins(field.used))
     bins = int(np.count_nonzero(alone.capacity))
     if bins == 0:
         return Search(0.0, 0, 0, correlations.normalized, alone.score, ())
@@ -53,10 +62,15 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
         tried.append((_MODE, modes.scan(field, correlations, grid)))
         if bins > 2:
             tried.append((_SCATTER, scatter.scan(field, correlations)))
-        if (counts := field.counts()) and (relevance := dead_cells.relevance(counts)):
+        counts = correlations.of_counts(field.counts())
+        if counts and (relevance := dead_cells.relevance(counts)):
             tried.append((_DEAD_CELLS * relevance, dead_cells.scan(counts)))
+        # A change of the total is most often one source's doing, so the two share their weight.
+        sources = correlations.of_sources()
+        pulled = pulled_source.scan(sources) if sources else None
+        tried.append((_TOTAL / 2, pulled))
         if not correlations.normalized:
-            tried.append((_TOTAL, total.scan(field, correlations, grid)))
+            tried.append((_TOTAL / 2 if pulled else _TOTAL, total.scan(field, correlations, grid)))
 
     ways = [(prior, outcome) for prior, outcome in tried if outcome is not None]
     priors = np.array([prior for prior, _ in ways])

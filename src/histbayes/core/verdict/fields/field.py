@@ -45,6 +45,8 @@ class Moments(NamedTuple):
     third: Floats
     fourth: Floats
     response: Floats
+    unit: Floats | float = 1.0
+    """What the cell's sum of the bins' residuals was divided by."""
 
 
 class Noise(NamedTuple):

@@ -135,6 +135,7 @@ class YieldField:
             third=variance * (step_b - step_a),
             fourth=variance * (step_a * step_a - 4 * step_a * step_b + step_b * step_b),
             response=np.maximum(cells.pooled / unit, NO_VARIANCE),
+            unit=unit,
         )
 
     def noise(self) -> Noise:

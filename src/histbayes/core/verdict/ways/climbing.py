@@ -6,7 +6,8 @@ import numpy as np
 
 from histbayes.core.arrays import Box, Floats, slices
 from histbayes.core.verdict.fields.field import Field, Layout
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.boxes import Boxes
+from histbayes.core.verdict.variance.correlations import Correlations
 
 _MOST_MOVES = 100  # a safeguard: steps of a quarter of the width get there in far fewer
 _TRIMMING_GAIN = 3.0**2  # the χ² that choosing two ends can gain by chance
@@ -48,7 +49,9 @@ def box_scores(field: Field, correlations: Correlations, boxes: Sequence[Box]) -
     """The score of each box, or 0 where it could show nothing."""
     sums = np.stack([_box_sums(field, box) for box in boxes], axis=1)
     filled, scores = field.filled(sums), np.zeros(len(boxes))
-    scored = correlations.of_cells(field.scores(sums[:, filled]))
+    scored = correlations.of_cells(
+        field.scores(sums[:, filled]), lambda: Boxes.of(boxes).take(filled)
+    )
     scores[filled] = np.where(scored.capacity > 0, scored.score, 0.0)
     return scores
 

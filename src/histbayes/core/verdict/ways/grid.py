@@ -7,6 +7,7 @@ import numpy as np
 
 from histbayes.core.arrays import Box, Floats, Ints, picked
 from histbayes.core.verdict.fields.field import Field, Layout
+from histbayes.core.verdict.variance.boxes import Boxes
 
 
 class Grid(NamedTuple):
@@ -22,6 +23,14 @@ class Grid(NamedTuple):
         return tuple(
             (int(places[start]), int(places[stop - 1]) + 1)
             for places, (start, stop) in zip(self.places, box, strict=True)
+        )
+
+    def all_in_histogram(self, boxes: Boxes) -> Boxes:
+        """The same for many boxes."""
+        by_axis = list(zip(self.places, *boxes, strict=True))
+        return Boxes(
+            np.array([places[starts] for places, starts, _ in by_axis]),
+            np.array([places[stops - 1] + 1 for places, _, stops in by_axis]),
         )
 
 

@@ -7,16 +7,17 @@ width. The product of two axes' lines finds a change of their correlation.
 
 import math
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats, clip
+from histbayes.core.arrays import Bools, Floats, Ints, clip
 from histbayes.core.verdict.fields.field import Field, Moments
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.boxes import Boxes
+from histbayes.core.verdict.variance.correlations import Correlations, Where
 from histbayes.core.verdict.ways.grid import Grid
 from histbayes.core.verdict.ways.outcome import Lead, Mode, Outcome, Shape
 
@@ -61,6 +62,7 @@ class _Projection(NamedTuple):
     filled: Bools
     length: float
     """The length of the first axis, in bins."""
+    where: Where
 
 
 class _Bank(NamedTuple):
@@ -121,42 +123,58 @@ def _between_axes(projection: _Projection, correlations: Correlations) -> _Bank:
 def _scores(templates: Floats, projection: _Projection, correlations: Correlations) -> Floats:
     # They are centred, so that a change of the overall level is not mistaken for one of shape.
     centred = templates - (templates @ projection.share)[:, None]
-    return correlations.of_templates(centred, projection.moments)
+    return correlations.of_templates(centred, projection.moments, projection.where)
 
 
 def _projections(field: Field, grid: Grid) -> Iterator[_Projection]:
     long = [axis for axis, layout in enumerate(grid.layouts) if layout.run_length >= _LEAST_CELLS]
     for axes in [*combinations(long, 1), *combinations(long, 2)]:
-        sums, centres = _projected(grid, axes)
+        cuts = _cuts(grid, axes)
+        sums = _projected(grid, cuts)
         filled = field.filled(sums)
         if np.count_nonzero(filled) < _LEAST_CELLS:
             continue
         moments = field.moments(sums[:, filled])
         share = moments.response / moments.response.sum()
+        centres = [_centres(grid.places[axis], cuts[axis]) for axis in axes]
         first = centres[0]
         length = (first[-1] - first[0]) * first.size / (first.size - 1)
         if len(axes) == 2:
             centres = [each.ravel() for each in np.meshgrid(*centres, indexing="ij")]
         positions = [_standardized(each[filled], share) for each in centres]
-        yield _Projection(axes, moments, share, positions, filled, length)
+        yield _Projection(
+            axes, moments, share, positions, filled, length, partial(_boxes, grid, cuts, filled)
+        )
 
 
-def _projected(grid: Grid, axes: tuple[int, ...]) -> tuple[Floats, list[Floats]]:
-    """Sum over the other axes and merge into few cells. Also give their centres on each axis."""
-    others = tuple(axis + 1 for axis in range(len(grid.layouts)) if axis not in axes)
+def _cuts(grid: Grid, axes: tuple[int, ...]) -> dict[int, Ints]:
+    """For each of `axes`, the edges of the few cells into which its inner bins are merged."""
+    cuts = {}
+    for axis in axes:
+        layout = grid.layouts[axis]
+        cells = min(layout.run_length, _CELLS if len(axes) == 1 else _CELLS_IN_PAIRS)
+        cuts[axis] = layout.inner.start + np.arange(cells + 1) * layout.run_length // cells
+    return cuts
+
+
+def _projected(grid: Grid, cuts: dict[int, Ints]) -> Floats:
+    """Sum over the other axes, and between the cuts. The result has a column for each cell."""
+    others = tuple(axis + 1 for axis in range(len(grid.layouts)) if axis not in cuts)
     sums = grid.sums.sum(axis=others) if others else grid.sums
-    sums = sums[:, *(grid.layouts[axis].inner for axis in axes)]
-    most = _CELLS if len(axes) == 1 else _CELLS_IN_PAIRS
-    centres = []
-    for position, axis in enumerate(axes, start=1):
-        places = grid.places[axis][grid.layouts[axis].inner].astype(np.float64)
-        if places.size > most:
-            cuts = np.arange(most + 1) * places.size // most
-            starts, lasts = cuts[:-1], cuts[1:] - 1
-            sums = np.add.reduceat(sums, starts, axis=position)
-            places = (places[starts] + places[lasts]) / 2
-        centres.append(places)
-    return sums.reshape(len(sums), -1), centres
+    sums = sums[:, *(slice(edges[-1]) for edges in cuts.values())]  # or the last cell runs on
+    for position, edges in enumerate(cuts.values(), start=1):
+        sums = np.add.reduceat(sums, edges[:-1], axis=position)
+    return sums.reshape(len(sums), -1)
+
+
+def _centres(places: Ints, edges: Ints) -> Floats:
+    return (places[edges[:-1]] + places[edges[1:] - 1]) / 2
+
+
+def _boxes(grid: Grid, cuts: dict[int, Ints], filled: Bools) -> Boxes:
+    edges = [cuts.get(axis, np.array([0, each.size])) for axis, each in enumerate(grid.places)]
+    cells = Boxes.product([(each[:-1], each[1:]) for each in edges])
+    return grid.all_in_histogram(cells.take(filled))
 
 
 def _standardized(values: Floats, share: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from histbayes.core.arrays import Box
 
-Way: TypeAlias = Literal["local", "mode", "scatter", "total", "dead"]
+Way: TypeAlias = Literal["local", "mode", "scatter", "total", "dead", "source"]
 Shape: TypeAlias = Literal["trend", "shape", "wave", "correlation"]
 
 
@@ -31,6 +31,8 @@ class Lead(NamedTuple):
     """The weight that this one candidate had before the data were seen."""
     box: Box = ()
     mode: Mode | None = None
+    source: int | None = None
+    """The number of the systematic source that is pulled too far."""
 
     @property
     def strength(self) -> float:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Box, Floats
+from histbayes.core.arrays import Box, Floats, Ints
 from histbayes.core.verdict.fields.field import Layout
+from histbayes.core.verdict.variance.boxes import Boxes
 
 _TILES_IN_1D = (2, 3)  # in a window, which gives widths of 2, 3, 4, 6, 8, 12 … bins
 _TILES_IN_MAPS = (2,)  # the number of sizes grows with the power of the dimension
@@ -26,6 +27,11 @@ class Run(NamedTuple):
     width: int
     end: int
     windows: int
+
+    def ends(self, windows: Ints) -> tuple[Ints, Ints]:
+        """Where the windows of these numbers start and stop."""
+        starts = self.first + windows * self.stride
+        return starts, np.minimum(starts + self.width, self.end)
 
 
 class Size(NamedTuple):
@@ -42,11 +48,12 @@ class Size(NamedTuple):
     def box(self, window: int) -> Box:
         """The bins of one window. Windows are numbered as the elements of an array are."""
         place = np.unravel_index(window, [run.windows for run in self.runs])
-        sides = []
-        for run, at in zip(self.runs, place, strict=True):
-            start = run.first + int(at) * run.stride
-            sides.append((start, min(start + run.width, run.end)))
-        return tuple(sides)
+        sides = (run.ends(np.asarray(at)) for run, at in zip(self.runs, place, strict=True))
+        return tuple((int(start), int(stop)) for start, stop in sides)
+
+    def boxes(self) -> Boxes:
+        """The bins of all the windows."""
+        return Boxes.product([run.ends(np.arange(run.windows)) for run in self.runs])
 
 
 def window_sums(sums: Floats, layouts: Sequence[Layout]) -> Iterator[tuple[Size, Floats]]:

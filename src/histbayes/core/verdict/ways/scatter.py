@@ -12,7 +12,7 @@ import numpy as np
 from histbayes.core.arrays import Floats
 from histbayes.core.verdict.fields.field import Field
 from histbayes.core.verdict.scores import NO_VARIANCE, gamma_score, log_one_sided_factor
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
 
 _SPREAD = 3.0**2  # of the score under the alternative: this one test finds about 3σ

@@ -2,7 +2,8 @@
 
 from histbayes.core.verdict.fields.field import Field
 from histbayes.core.verdict.scores import log_bayes_factor
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.boxes import Boxes
+from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.core.verdict.ways.grid import Grid
 from histbayes.core.verdict.ways.modes import BROAD_SPREAD
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
@@ -11,5 +12,6 @@ from histbayes.core.verdict.ways.outcome import Lead, Outcome
 def scan(field: Field, correlations: Correlations, grid: Grid) -> Outcome:
     """For what is not a yield, this finds a change of the general level."""
     sums = grid.sums.reshape(len(grid.sums), -1).sum(axis=1, keepdims=True)
-    score = correlations.of_cells(field.scores(sums)).score
+    whole = tuple((0, extent) for extent in field.used.shape)
+    score = correlations.of_cells(field.scores(sums), lambda: Boxes.of([whole])).score
     return Outcome(log_bayes_factor(score, BROAD_SPREAD).item(), Lead("total", score.item(), 1.0))

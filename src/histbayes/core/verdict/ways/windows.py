@@ -6,15 +6,16 @@ same prior weight, which its windows share.
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import BLOCK, Box, Floats, blocks
+from histbayes.core.arrays import BLOCK, Box, Floats, Ints, blocks
 from histbayes.core.verdict.fields.field import Field, Layout
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
-from histbayes.core.verdict.variance import Correlations
+from histbayes.core.verdict.variance.boxes import Boxes
+from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.core.verdict.ways.grid import Grid
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
 from histbayes.core.verdict.ways.pyramid import Size, window_sums
@@ -41,6 +42,11 @@ class _Batch(NamedTuple):
         which = int(np.searchsorted(self.starts, column, side="right")) - 1
         return self.sizes[which].box(column - self.starts[which])
 
+    def boxes(self, grid: Grid, columns: Ints) -> Boxes:
+        """The bins of the histogram that the windows in those columns hold."""
+        starts, stops = zip(*(size.boxes() for size in self.sizes), strict=True)
+        return grid.all_in_histogram(Boxes(np.hstack(starts), np.hstack(stops)).take(columns))
+
 
 def scan(field: Field, correlations: Correlations, grid: Grid, bins: int) -> Outcome | None:
     """Score every window. There is no outcome if none lies between single bins and the whole."""
@@ -51,7 +57,7 @@ def scan(field: Field, correlations: Correlations, grid: Grid, bins: int) -> Out
             sums, columns = batch.sums[:, block], np.arange(*block.indices(batch.priors.size))
             if not (filled := field.filled(sums)).all():
                 sums, columns = sums[:, filled], columns[filled]
-            scored = correlations.of_cells(field.scores(sums))
+            scored = correlations.of_cells(field.scores(sums), partial(batch.boxes, grid, columns))
             telling = scored.capacity > 0
             if not telling.any():
                 continue

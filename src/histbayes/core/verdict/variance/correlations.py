@@ -1,18 +1,18 @@
-"""The variance of a score: the one place that knows how bins are correlated.
+"""What the search asks of the correlations between bins, and the two simplest answers."""
 
-Every score but the scatter is a weighted sum of the residuals, t·(b − a). Correlations leave its
-mean at zero and change only its variance, which follows from linear error propagation. A field
-scores its cells as if bins were independent, and the search hands each score to a `Correlations`.
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from histbayes.core.arrays import Floats, clip
-from histbayes.core.verdict.fields.field import Moments, Noise, Scored
+from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, TINY, tamed_score
+from histbayes.core.verdict.variance.boxes import Boxes
+
+Where: TypeAlias = Callable[[], Boxes]
+"""Says which bins the cells hold. It is a function, since independent bins never ask."""
 
 _ROUNDING = 1e-12  # of the whole variance: what is left of a template that should be nothing
 
@@ -37,14 +37,20 @@ class Correlations(Protocol):
     def normalized(self) -> bool:
         """Whether the totals were made equal, and so say nothing."""
 
-    def of_cells(self, scored: Scored) -> Scored:
+    def of_cells(self, scored: Scored, where: Where) -> Scored:
         """Correct the scores of single bins, of windows, or of the whole."""
 
-    def of_templates(self, templates: Floats, moments: Moments) -> Floats:
+    def of_templates(self, templates: Floats, moments: Moments, where: Where) -> Floats:
         """Score weighted sums of cells. Each row of `templates` is blind to the overall level."""
 
     def of_squares(self, noise: Noise) -> Squares:
         """The terms of the test of scatter."""
+
+    def of_counts(self, counts: Counts | None) -> Counts | None:
+        """The counts for the test of dead cells, if that test holds."""
+
+    def of_sources(self) -> Scored | None:
+        """Score the pull of each systematic source, if there are any."""
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,11 @@ class Independent:
 
     normalized = False
 
-    def of_cells(self, scored: Scored) -> Scored:
+    def of_cells(self, scored: Scored, where: Where) -> Scored:
         """There is nothing to correct."""
         return scored
 
-    def of_templates(self, templates: Floats, moments: Moments) -> Floats:
+    def of_templates(self, templates: Floats, moments: Moments, where: Where) -> Floats:
         """The nth cumulant of a weighted sum adds up with the nth powers of the weights."""
         squared = templates * templates
         return tamed_score(
@@ -69,7 +75,14 @@ class Independent:
 
     def of_squares(self, noise: Noise) -> Squares:
         """Each term has mean 0, and variance 2 in a full bin."""
-        return Squares(_excess(noise.residual, noise.expected_square, noise.variance))
+        return Squares(excess_squares(noise.residual, noise.expected_square, noise.variance))
+
+    def of_counts(self, counts: Counts | None) -> Counts | None:
+        """They hold as they are."""
+        return counts
+
+    def of_sources(self) -> None:
+        """There are none."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +95,7 @@ class EqualTotals(Independent):
 
     normalized = True
 
-    def of_cells(self, scored: Scored) -> Scored:
+    def of_cells(self, scored: Scored, where: Where) -> Scored:
         """A cell that holds the share p of the total has lost p times the total's residual."""
         share = clip(scored.response / self.total, -_LARGEST_SHARE, _LARGEST_SHARE)
         left = 1 - 2 * share + share * share * self.total_variance / scored.variance
@@ -97,10 +110,11 @@ class EqualTotals(Independent):
         information = max(float(weights @ noise.response), TINY)
         residual = noise.residual - noise.response * (weights @ noise.residual / information)
         leverage = weights * noise.response / information
-        excess = _excess(residual, noise.expected_square, noise.variance) + leverage
+        excess = excess_squares(residual, noise.expected_square, noise.variance) + leverage
         return Squares(excess, freedom_left=1 - 1 / excess.size)
 
 
-def _excess(residual: Floats, expected_square: Floats, variance: Floats) -> Floats:
+def excess_squares(residual: Floats, expected_square: Floats, variance: Floats) -> Floats:
+    """Each squared pull, less what is expected of it."""
     pull = np.minimum(np.abs(residual) / np.sqrt(variance), LARGEST_SCORE)
     return np.asarray(pull * pull - expected_square / variance)
