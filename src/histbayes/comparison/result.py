@@ -112,7 +112,8 @@ class Comparison:
     @cached_property
     def posterior(self) -> Posterior:
         """The posterior of π, the share of bins with one source."""
-        return Posterior(self._evidence.log_bayes_factor, self.options.pi_prior)
+        evidence = self._evidence
+        return Posterior(evidence.log_bayes_factor, self.options.pi_prior, evidence.likelihood)
 
     @property
     def pi_map(self) -> float:

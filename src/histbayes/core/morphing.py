@@ -14,7 +14,7 @@ from histbayes.core.arrays import Floats, Ints, clip
 
 # A template further from the nominal than this factor moves its bin linearly. In the logarithm, a
 # nearly empty bin would grow without bound just beyond ±1.
-_LOGARITHMIC_WITHIN = 2.0
+_LOGARITHMIC_WITHIN = 8.0
 _FLOOR = 1e-3  # of the nominal: a yield that is moved linearly stops here, short of zero
 _LARGEST_LOG = 50.0  # keeps a wild step of the fit finite
 

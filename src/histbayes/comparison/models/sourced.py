@@ -134,8 +134,9 @@ class SourcedModel:
         pull = fit.prior.precision @ fit.prior.mean + free * fit.values
         prior = marginal.Normal(np.asarray(np.linalg.solve(precision, pull), np.float64), precision)
         whole, near = marginal.log_bayes_factor(self._expansion, fit.values, prior, free)
-        by_bin = marginal.log_bayes_factors(self._expansion, near, prior)
-        return Evidence(by_bin, self._plain_at(self.fitted).evidence().log_distinct, whole)
+        by_bin, likelihood = marginal.log_bayes_factors(self._expansion, near, prior)
+        log_distinct = self._plain_at(self.fitted).evidence().log_distinct
+        return Evidence(by_bin, log_distinct, whole, likelihood)
 
     @cached_property
     def _to_all_bins(self) -> tuple[Fit, Prepared]:

@@ -26,6 +26,7 @@ from scipy import special
 
 from histbayes.core.arrays import Floats, blocks
 from histbayes.core.paper.likelihoods import Gaussian, Poisson, Yields, likelihood_of
+from histbayes.core.paper.mixture import ShareLikelihood
 from histbayes.core.paper.numerics.deviance import LOG_2PI, log_hypergeometric
 from histbayes.core.paper.numerics.integral import log_means_over_peaks
 
@@ -53,6 +54,8 @@ class Evidence:
     log_distinct: Floats
     log_whole: float | None = None
     """ln B of the whole histogram, where sources keep it from being the sum over the bins."""
+    likelihood: ShareLikelihood | None = None
+    """Likewise p(m, n | π), where it is not the mixture of the bins."""
 
 
 def yield_evidence(a: Yields, b: Yields, width: float) -> Evidence:

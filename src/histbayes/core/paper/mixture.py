@@ -32,7 +32,11 @@ def probability_same(log_bayes_factor: float) -> float:
 
 
 class ShareLikelihood(Protocol):
-    """All that the distribution of π needs to know of p(m, n | π), which must have one peak."""
+    """All that the distribution of π needs to know of p(m, n | π)."""
+
+    @property
+    def has_one_peak(self) -> bool:
+        """Whether it is sure to rise and then fall."""
 
     def log_likelihood(self, pi: Floats, rest: Floats) -> Floats:
         """ln p(m, n | π), up to a constant, for an array of any shape.
@@ -55,6 +59,7 @@ class Mixture:
     same: Floats
     distinct: Floats
     repeats: Floats
+    has_one_peak = True
 
     @classmethod
     def of(cls, log_bayes_factors: Floats) -> "Mixture":

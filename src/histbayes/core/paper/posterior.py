@@ -38,6 +38,8 @@ class Posterior:
 
     _log_bayes_factors: Floats = field(repr=False)
     prior: tuple[float, float] = (1.0, 1.0)
+    _given: ShareLikelihood | None = field(default=None, repr=False)
+    """p(m, n | π), where it is known better than as the mixture of those factors."""
 
     @overload
     def pdf(self, pi: float) -> float: ...
@@ -92,12 +94,12 @@ class Posterior:
 
     def _exact_likelihood(self) -> ShareLikelihood:
         """p(m, n | π) for the mode, which needs it at few points. It is too large to keep."""
-        return Mixture.of(self._log_bayes_factors)
+        return self._given or Mixture.of(self._log_bayes_factors)
 
     @cached_property
     def _likelihood(self) -> ShareLikelihood:
         """p(m, n | π) for integrals, which need it at many points."""
-        return Mixture.merged(self._log_bayes_factors)
+        return self._given or Mixture.merged(self._log_bayes_factors)
 
     @cached_property
     def _panels(self) -> Panels:

@@ -7,7 +7,8 @@ to θ, and ⟨…⟩ the mean over the prior of θ,
 
 The first is taken by Laplace's method. In the second, each Bᵢ(θ) is replaced by its mean over what
 the *other* bins say of θ, found by Minka's expectation propagation. The mixture then has the
-paper's form again, and has the right slope at its peak.
+paper's form again, and nearly the right slope at its peak. That is poorest for few bins, so with
+one or two sources those are integrated on a grid.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from scipy import special
 
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.mixture import Mixture
+from histbayes.core.paper.numerics.polynomial import Polynomial
 from histbayes.core.paper.numerics.tilted import Tilted
 
 _MOST_EXPANSIONS = 8  # one or two are usual
@@ -26,6 +28,11 @@ _MOST_SWEEPS, _SETTLED = 60, 1e-3  # of expectation propagation, until no ln B�
 _DAMPING = 0.6  # all bins are updated at once, which would overshoot
 _OUTLIER = 3.0**2  # a bin's χ² against the others, from which it starts out as having two sources
 _ROUNDING = 1e-12  # keeps a bin that alone measures a source from dividing by zero
+_GRID_BINS, _GRID_SOURCES = 32, 2  # the most for a grid; with more bins, π_MAP is good to 0.01
+# In σ of the posterior, the grid's spacing at its centre and the distance from which that grows.
+_GRID_STEP, _GRID_CORE = 0.7, 5.0
+_GRID_REACH = 6.0  # σ of the prior
+_LARGEST_LOG = 20.0  # of one Bᵢ, so that the product of all fits a double
 _PI_MARGIN = 1e-9  # keeps logit π finite
 
 
@@ -74,14 +81,37 @@ def log_bayes_factor(
     return float(height - log_narrowing / 2), near
 
 
-def log_bayes_factors(expand: Expand, near: Expansion, prior: Normal) -> Floats:
-    """Each bin's ln Bᵢ, given the other bins."""
+def log_bayes_factors(
+    expand: Expand, near: Expansion, prior: Normal
+) -> tuple[Floats, Polynomial | None]:
+    """Each bin's ln Bᵢ given the other bins, and p(m, n | π) itself if a grid can give it."""
     for _ in range(_MOST_EXPANSIONS):
         sites, log_factors = _propagated(near, _without_outliers(near, prior), prior)
         if (centre := _next_centre(near, _posterior(near, sites, prior))) is None:
             break
         near = expand(centre)
-    return log_factors
+    few = 1 < log_factors.size <= _GRID_BINS and 0 < prior.mean.size <= _GRID_SOURCES
+    return log_factors, _on_a_grid(near, prior) if few else None
+
+
+def _on_a_grid(near: Expansion, prior: Normal) -> Polynomial:
+    """The trapezoidal rule, fine where the bins agree and ever coarser out to the prior's tails."""
+    narrowest = _posterior(near, _Sites(near.slope, near.curvature), prior).precision
+    strengths, directions = np.linalg.eigh(narrowest)
+    unit_steps = directions / np.sqrt(strengths)  # a column for each axis of the grid
+    prior_widths = np.sqrt(np.diag(directions.T @ np.linalg.inv(prior.precision) @ directions))
+    reaches = _GRID_REACH * prior_widths + np.abs((near.centre - prior.mean) @ directions)
+    ends = np.ceil(np.arcsinh(reaches * np.sqrt(strengths) / _GRID_CORE) * _GRID_CORE / _GRID_STEP)
+    axes = [np.arange(-end, end + 1) * _GRID_STEP / _GRID_CORE for end in ends]
+    nodes = np.reshape(np.meshgrid(*axes), (len(axes), -1))
+
+    steps = unit_steps @ (_GRID_CORE * np.sinh(nodes))
+    offsets = steps + (near.centre - prior.mean)[:, None]
+    chi2 = np.sum(offsets * (prior.precision @ offsets), axis=0)
+    weights = np.cosh(nodes).prod(axis=0) * np.exp(-chi2 / 2)
+    x = steps.T @ near.loadings
+    log_factors = near.value + x * (near.slope - near.curvature * x / 2)
+    return Polynomial.mean_of_mixtures(np.exp(np.minimum(log_factors, _LARGEST_LOG)).T, weights)
 
 
 def _log_det(precision: Floats, free: Bools) -> float:

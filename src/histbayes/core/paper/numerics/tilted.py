@@ -6,11 +6,14 @@ The powers α and β give it per unit of logit π, because dπ = π (1 − π) d
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
 from histbayes.core.arrays import Floats
 from histbayes.core.paper.mixture import ShareLikelihood
 from histbayes.core.paper.numerics.newton import Derivatives, find_peak
+
+_CELLS = 200  # among which the highest of several peaks is sought; few bins give wide peaks
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,11 @@ class Tilted:
         return Derivatives(slope, curvature)
 
     def peak(self, low: float = 0.0, high: float = 1.0) -> float:
-        """Where the function is largest. It must have one peak between the bounds, or at 0 or 1."""
+        """Where the function is largest. Between the bounds, the Beta kernel adds no peak."""
+        if not self.likelihood.has_one_peak:
+            grid = np.linspace(low, high, _CELLS + 1)
+            top = int(self.log_at_logit(special.logit((grid[:-1] + grid[1:]) / 2)).argmax())
+            low, high = float(grid[max(top - 1, 0)]), float(grid[min(top + 2, _CELLS)])
         if high == 1 and self.rest_power == 0 and self.derivatives(1.0).slope >= 0:
             return 1.0
         if low == 0 and self.pi_power == 0 and self.derivatives(0.0).slope <= 0:

@@ -18,7 +18,7 @@ _ROUNDING = 1e-12  # of the whole variance: what is left of a template that shou
 
 # A window with more than this share of the events only mirrors its remainder, which has too few
 # events to be normal. Below it, at least a tenth of the variance is left.
-_MOST_OF_THE_WHOLE, _LEAST_LEFT = 2 / 3, 0.1
+MOST_OF_THE_WHOLE, _LEAST_LEFT = 2 / 3, 0.1
 _LARGEST_SHARE = 1e6  # negative bins can make a part far larger than the whole
 
 
@@ -101,7 +101,7 @@ class EqualTotals(Independent):
         left = 1 - 2 * share + share * share * self.total_variance / scored.variance
         return scored._replace(
             score=scored.score / np.sqrt(np.maximum(left, _LEAST_LEFT)),
-            capacity=np.where(share > _MOST_OF_THE_WHOLE, 0.0, scored.capacity),
+            capacity=np.where(share > MOST_OF_THE_WHOLE, 0.0, scored.capacity),
         )
 
     def of_squares(self, noise: Noise) -> Squares:

@@ -18,6 +18,7 @@ from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, TINY
 from histbayes.core.verdict.variance.boxes import Matrix
 from histbayes.core.verdict.variance.correlations import (
+    MOST_OF_THE_WHOLE,
     Independent,
     Squares,
     Where,
@@ -44,8 +45,14 @@ class Correlated:
 
     def of_cells(self, scored: Scored, where: Where) -> Scored:
         """Correct the scores of single bins, of windows, or of the whole."""
-        score, left = self._corrected(scored.score, self._matrix(where))
-        return scored._replace(score=score, capacity=np.where(left > _ABSORBED, scored.capacity, 0))
+        cells = self._matrix(where)
+        score, left = self._corrected(scored.score, cells)
+        telling = left > _ABSORBED
+        if self.fit.freedom < self.fit.residual.size:
+            variance = self.fit.bins.variance
+            most = cells @ variance > MOST_OF_THE_WHOLE * variance.sum()
+            telling &= ~(most & (left < _LINEAR_BELOW))
+        return scored._replace(score=score, capacity=np.where(telling, scored.capacity, 0))
 
     def of_templates(self, templates: Floats, moments: Moments, where: Where) -> Floats:
         """Score weighted sums of cells."""

@@ -112,7 +112,7 @@ class Fit:
         """What the fitted sources leave of b − a."""
         return self.bins.residual + self.step @ self.response
 
-    @property
+    @cached_property
     def freedom(self) -> int:
         """The number of bins, less what the free rates take."""
         unconstrained = self.response[np.diag(self.prior.precision) <= 2 * FREE_PRECISION]
