@@ -169,7 +169,7 @@ def _as_read(reading: Reading, options: Options) -> Comparison:
     if verdict == "consistent":
         if not np.count_nonzero(pair.filled[0] & pair.filled[1]):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
-        elif isinstance(model, SourcedModel) and judged.search.bins == 0:
+        elif isinstance(model, SourcedModel) and model.fit.freedom < 1:
             notes.append(UNTESTABLE)
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")

@@ -18,6 +18,7 @@ from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model, layouts_of
 from histbayes.comparison.options import Options
+from histbayes.comparison.prediction import fitted_sources
 from histbayes.core.arrays import Bools, slices
 from histbayes.core.verdict.ways.climbing import refined
 from histbayes.core.verdict.ways.outcome import Lead
@@ -28,6 +29,7 @@ _FEW_BINS = 8  # on fewer, any pattern is some wave, and naming the bins says mo
 _CLIMBING_PRICE = 4  # moving a window's sides tries about this many times as many windows
 _STANDS_OUT = 5.0  # σ from its neighbours, for a bin to be named beside a broad difference
 _CLEAR_TOTAL = 3.0  # σ, for a change of yield to be named beside a trend
+_CLEAR_PULL = 2.0  # σ, for a source to be named
 _CLEAR_ELSEWHERE = 4.0  # σ in the other bins, for a local difference to be a general one
 _LEVEL_SHARE = 0.3  # of a local score, that the general level of means must reach to replace it
 # Two causes must explain this much more χ² than one: a share of it, and 4 for the second cause.
@@ -151,11 +153,20 @@ def _strongest(model: Model, judged: Judgement) -> Lead:
             layouts = layouts_of(model.pair)
             box, score = refined(judged.field, judged.correlations, layouts, lead.box)
             leads.append(lead._replace(box=box, score=score, prior=lead.prior / _CLIMBING_PRICE))
-        elif not (few and lead.mode and lead.mode.shape == "shape"):
+        elif lead.way != "source" and not (few and lead.mode and lead.mode.shape == "shape"):
             leads.append(lead)
-    best, source = max(leads, key=lambda each: each.strength), judged.lead("source")
+    best, source = max(leads, key=lambda each: each.strength), _blamed_source(model, judged)
     # A source is a cause, and the other leads only describe, so it wins if it explains as much.
     return source if source and source.score**2 > best.score**2 - _SECOND_CAUSE_PRICE else best
+
+
+def _blamed_source(model: Model, judged: Judgement) -> Lead | None:
+    """A source that hardly moved only has the shape of the difference, and is not its cause."""
+    lead = judged.lead("source")
+    if lead is None or lead.source is None:
+        return None
+    source = list(fitted_sources(model).values())[lead.source]
+    return lead if source.free or abs(source.pull) > _CLEAR_PULL else None
 
 
 def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Finding:

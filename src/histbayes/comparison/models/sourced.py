@@ -93,8 +93,10 @@ class SourcedModel:
         if self.options.normalize and self.pair.a.is_yield and not self.normalized:
             prepared = prepared._replace(p_at_most=0.0)  # a shape against none
         named = np.arange(fit.start.size) < len(self.sources.names)
-        bins = prepared.field.filled(prepared.field.sums)
-        return prepared._replace(correlations=Correlated(bins, fit, named, normalize))
+        field = prepared.field
+        bins = field.filled(field.sums)
+        moments = field.moments(field.sums[:, bins])
+        return prepared._replace(correlations=Correlated(bins, moments, fit, named, normalize))
 
     def fit_to(self, within: Bools, *, normalize: bool) -> tuple[Fit, Prepared]:
         """The fit to some of the bins, and the plain model's set-up at its result."""
@@ -128,6 +130,8 @@ class SourcedModel:
         """Each bin's evidences given the other bins, and the whole's, with θ integrated out."""
         if not self.used.any():
             return self.plain.evidence()
+        if self.fit.freedom < 1:  # the free rates meet every bin, whatever the other sources do
+            return self._plain_at(self.fitted).evidence()
         fit, free = self.fit, self.fit.prior.free
         # A bin that alone sets a free rate needs some width for it: a factor e about the fit.
         precision = fit.prior.precision + np.diag(free)

@@ -57,6 +57,10 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
 
     grid = grid_of(field, layouts)
     tried: list[tuple[float, Outcome | None]] = [(_SINGLE_BIN, single_bins.scan(alone, field.used))]
+    # A change of the total is most often one source's doing, so the two share their weight.
+    sources = correlations.of_sources()
+    pulled = pulled_source.scan(sources) if sources else None
+    tried.append((_TOTAL / 2, pulled))
     if bins > 1 and grid.sums.size:
         tried.append((_WINDOW, windows.scan(field, correlations, grid, bins)))
         tried.append((_MODE, modes.scan(field, correlations, grid)))
@@ -65,10 +69,6 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
         counts = correlations.of_counts(field.counts())
         if counts and (relevance := dead_cells.relevance(counts)):
             tried.append((_DEAD_CELLS * relevance, dead_cells.scan(counts)))
-        # A change of the total is most often one source's doing, so the two share their weight.
-        sources = correlations.of_sources()
-        pulled = pulled_source.scan(sources) if sources else None
-        tried.append((_TOTAL / 2, pulled))
         if not correlations.normalized:
             tried.append((_TOTAL / 2 if pulled else _TOTAL, total.scan(field, correlations, grid)))
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
-from histbayes.core.verdict.scores import LARGEST_SCORE, TINY
+from histbayes.core.verdict.scores import LARGEST_SCORE, NO_VARIANCE, TINY, tamed_score
 from histbayes.core.verdict.variance.boxes import Matrix
 from histbayes.core.verdict.variance.correlations import (
     MOST_OF_THE_WHOLE,
@@ -24,7 +24,7 @@ from histbayes.core.verdict.variance.correlations import (
     Where,
     excess_squares,
 )
-from histbayes.core.verdict.variance.source_fit import FREE_PRECISION, Fit
+from histbayes.core.verdict.variance.source_fit import FREE_PRECISION, UNCONSTRAINED, Fit
 
 # Where less than this share of a variance is left, the linear score is used. The exact one is
 # offset by a fraction of an event, which dividing by the remaining error would blow up.
@@ -38,6 +38,8 @@ class Correlated:
 
     bins: Bools
     """The bins of the histogram that `fit` has columns for."""
+    moments: Moments
+    """Of those bins, after the fit."""
     fit: Fit
     named: Bools
     """The sources that can be blamed by name. The others are parts of a covariance matrix."""
@@ -82,18 +84,19 @@ class Correlated:
     def of_sources(self) -> Scored:
         """How far each source is pulled, in units of the pull's own spread, √(1 − H⁻¹).
 
-        Its capacity is the share of its prior variance that the bins could measure.
+        A pull is a weighted sum of the residuals too, and as skewed as its few events make it. Its
+        capacity is the share of its prior variance that the bins could measure.
         """
         fit, precision = self.fit, self.fit.prior.precision
         force = precision @ (fit.values - fit.prior.mean)
-        variance = np.maximum(
-            np.einsum("ij,ji->i", precision @ fit.covariance, fit.information), TINY
-        )
-        constrained = np.diag(precision) > _ABSORBED
-        capacity = np.where(self.named & constrained, variance / np.diag(precision), 0.0)
-        capacity[capacity < _ABSORBED] = 0
-        score = clip(force / np.sqrt(variance), -LARGEST_SCORE, LARGEST_SCORE)
-        return Scored(score, capacity, variance, variance)
+        weights = -(precision @ fit.covariance @ fit.response) / fit.bins.variance
+        variance = np.maximum(-np.sum(weights * fit.response, axis=1), NO_VARIANCE)
+        capacity = variance / np.diag(precision)
+        telling = self.named & (np.diag(precision) > UNCONSTRAINED) & (capacity > _ABSORBED)
+        steps = weights * self.moments.unit
+        third, fourth = steps**3 @ self.moments.third, steps**4 @ self.moments.fourth
+        score = tamed_score(force, variance, third, fourth)
+        return Scored(score, np.where(telling, capacity, 0.0), variance, variance)
 
     @cached_property
     def _absorbed(self) -> Floats:

@@ -16,12 +16,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats
+from histbayes.core.verdict.scores import TINY
 
 State = TypeVar("State")
 
 # The precision of a free rate's prior. It keeps H invertible when a rate acts on nothing, and is
 # far below what a single event gives.
 FREE_PRECISION = 1e-12
+UNCONSTRAINED = 1e-6  # a precision below this is only that, and the rounding of other regions' fits
 # A free rate that has fallen below e to this power wants to be negative. It is held there, so that
 # the data which it cannot explain count as a difference.
 _VANISHED = -12.0
@@ -114,9 +116,13 @@ class Fit:
 
     @cached_property
     def freedom(self) -> int:
-        """The number of bins, less what the free rates take."""
-        unconstrained = self.response[np.diag(self.prior.precision) <= 2 * FREE_PRECISION]
-        taken = np.linalg.matrix_rank(unconstrained) if unconstrained.size else 0
+        """The number of bins, less what the free rates take, even those that have vanished."""
+        if not self.prior.free.any():
+            return self.residual.size
+        strengths, directions = np.linalg.eigh(self.prior.precision)
+        responses = directions[:, strengths < UNCONSTRAINED].T @ self.bins.response
+        sizes = np.abs(responses).max(axis=1, keepdims=True, initial=TINY)
+        taken = np.linalg.matrix_rank(responses / sizes) if responses.size else 0
         return self.residual.size - int(taken)
 
     @property
