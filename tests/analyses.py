@@ -8,6 +8,7 @@ import uproot
 from helpers import filled, write_root
 
 from histbayes.adapters.analyses.opening import read_regions
+from histbayes.histogram.sources import Term
 
 CARD = """imax 2 channels
 jmax 2
@@ -43,7 +44,8 @@ def read_analysis(path, inside="", **options):
 
 
 def terms_of(region):
-    return {each.histogram.name: each.histogram.terms[0] for each in region.samples}
+    samples = [each.histogram for each in region.samples]
+    return {each.name: (*each.terms, Term(each.values, each.variances))[0] for each in samples}
 
 
 def counting_card(folder, *lines):

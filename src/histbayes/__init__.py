@@ -16,6 +16,7 @@ from histbayes.errors import InputError
 from histbayes.files.compare_files import compare_files
 from histbayes.files.entry import Entry
 from histbayes.files.file_comparison import FileComparison
+from histbayes.files.regions.compare_regions import compare_regions
 from histbayes.files.scan import Scan, scan
 from histbayes.files.stored_report import load_report
 
@@ -29,6 +30,7 @@ __all__ = [
     "__version__",
     "compare",
     "compare_files",
+    "compare_regions",
     "counts",
     "cumulative",
     "efficiency",

@@ -8,6 +8,7 @@ import click
 
 from histbayes._version import __version__
 from histbayes.cli.compare import compare
+from histbayes.cli.regions import regions
 from histbayes.cli.scan import scan
 from histbayes.errors import InputError
 from histbayes.text.names import printable
@@ -33,7 +34,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[compare, scan],
+    commands=[compare, regions, scan],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="histbayes")

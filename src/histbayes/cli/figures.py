@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.compare_files import Progress
-from histbayes.files.entry import comparison_of
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.entry import Entry, comparison_of
 from histbayes.report.saving import check_outputs, figure_names, write
 
 if TYPE_CHECKING:
@@ -50,20 +49,20 @@ def plot_of(result: Comparison, look: "Look", title: str) -> "Plot":
     )
 
 
-def save_differences(
-    results: FileComparison,
+def save_plots(
+    entries: list[Entry],
     folder: Path,
     inputs: list[str],
     look: "Look",
     progress: Progress | None,
 ) -> None:
-    """A figure for each entry that differs."""
-    paths = [entry.path for entry in results.entries if entry.status == "different" and entry.model]
-    targets = {path: folder / name for path, name in figure_names(paths).items()}
+    """A figure for each entry in `folder`."""
+    names = figure_names(entry.path for entry in entries)
+    targets = {path: folder / name for path, name in names.items()}
     check_outputs(targets.values(), inputs)
-    for done, path in enumerate(paths, start=1):
-        plot = plot_of(comparison_of(results[path]), look, path)
+    for done, entry in enumerate(entries, start=1):
+        plot = plot_of(comparison_of(entry), look, entry.path)
         # A link left in the folder is replaced, so that nothing is written outside it.
-        save_plot(plot, targets[path], follow_link=False)
+        save_plot(plot, targets[entry.path], follow_link=False)
         if progress:
-            progress(done, len(paths))
+            progress(done, len(entries))

@@ -10,7 +10,7 @@ import click
 from click.core import ParameterSource
 
 from histbayes.adapters.constructors import KINDS
-from histbayes.files.settings import OPTION_KEYS, Settings
+from histbayes.files.settings import OPTION_KEYS, REGION_KEYS, Settings
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, dask_executor
 from histbayes.histogram.limits import MAX_BINS
@@ -72,18 +72,28 @@ _FLAGS = (
 )
 
 
+def with_options(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """A decorator that adds them all to a command."""
+
+    def add(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
+
+
 def shared_flags(command: Command) -> Command:
     """Add them to a command."""
-    for flag in reversed(_FLAGS):
-        command = flag(command)
-    return command
+    return with_options(*_FLAGS)(command)
 
 
-def settings_from(flags: dict[str, Any]) -> Settings:
+def settings_from(flags: dict[str, Any], *, for_regions: bool = False) -> Settings:
     """Only the flags that were typed override the settings file."""
     source = click.get_current_context().get_parameter_source
-    typed = {name: flags[name] for name in _SETTINGS if source(name) is not ParameterSource.DEFAULT}
-    return load_settings(flags["settings"], typed)
+    names = (*_SETTINGS, *REGION_KEYS) if for_regions else _SETTINGS
+    typed = {name: flags[name] for name in names if source(name) is not ParameterSource.DEFAULT}
+    return load_settings(flags["settings"], typed, for_regions=for_regions)
 
 
 @contextmanager

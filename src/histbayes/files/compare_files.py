@@ -79,6 +79,13 @@ def run(
             progress(len(entries), len(paths))
     notes = list(dict.fromkeys(note for side in opened.sides for note in side.file.notes))
     notes += [f"the glob {glob!r} matches nothing" for glob in job.settings.unused_globs(paths)]
+    if (
+        len(job.operands) == 1
+        and len(paths) > 1
+        and not job.settings.regions.joint
+        and any(entry.untested for entry in entries)
+    ):
+        notes.append("joint=True (--joint) lets the other regions set the free rates")
     files = tuple(map(str, job.operands))
     entries = decide(entries, job)
     if _may_be_separate_runs(job, entries):

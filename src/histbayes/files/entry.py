@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
 
-from histbayes.comparison.compare import compare_binned
+from histbayes.comparison.compare import UNTESTABLE, compare_binned
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.job import Job
@@ -47,6 +47,8 @@ class Entry:
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
     """Those of the notes on which the verdict may depend."""
+    sources: dict[str, dict[str, float]] = field(default_factory=dict, repr=False, hash=False)
+    """The `pull` and `error` of each systematic source, by name."""
     _unstored: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """The keys that the report, if this came from an earlier release's, did not have."""
     _job: Job | None = field(default=None, repr=False, compare=False)
@@ -61,6 +63,11 @@ class Entry:
         """
         return comparison_of(self)
 
+    @property
+    def untested(self) -> bool:
+        """True if it is skipped because its free rates could fit any data."""
+        return self.status == "skipped" and UNTESTABLE in self.warnings
+
     def to_dict(self) -> dict[str, Any]:
         """As in the JSON report."""
         plain = {name: getattr(self, name) for name in STORED_FIELDS if name not in self._unstored}
@@ -70,7 +77,7 @@ class Entry:
 STORED_FIELDS = tuple(each.name for each in fields(Entry) if not each.name.startswith("_"))
 LISTED_FIELDS = ("findings", "notes", "warnings")
 """Tuples in an entry, and lists in JSON."""
-LATER_FIELDS = ("warnings",)
+LATER_FIELDS = ("warnings", "sources")
 """Those that the reports of release 0.1.0 lack."""
 
 
@@ -85,7 +92,8 @@ def comparison_of(entry: Entry) -> Comparison:
         kept: Comparison = pickle.loads(zlib.decompress(entry._kept))
         return kept
     job = entry._job
-    if job is None or entry.status not in ("identical", "consistent", "different"):
+    compared = entry.untested or entry.status in ("identical", "consistent", "different")
+    if job is None or not compared:
         cause = "its files are not at hand" if job is None else f"it is {entry.status}"
         raise InputError(f"{entry.path!r} has no comparison: {cause}. {entry.reason}".strip())
     treatment = job.settings.treatment(entry.path)
@@ -93,7 +101,7 @@ def comparison_of(entry: Entry) -> Comparison:
         first, *later = (entry.path in side.items for side in opened.sides)
         if first and any(later):
             result = compare_binned(*read_sides(opened, entry.path, treatment), treatment.options)
-            if has_p_value(entry, result.p_value):
+            if entry.untested or has_p_value(entry, result.p_value):
                 return result
     raise changed_since(repr(entry.path))
 

@@ -62,9 +62,8 @@ class FileComparison(Mapping[str, Entry]):
     def exit_status(self) -> int:
         """As the command's: 0 all well, 1 if there are failures, 2 if nothing was compared."""
         counts = self.counts
-        if not any(
-            counts[each] for each in ("different", "incomparable", "consistent", "identical")
-        ):
+        judged = ("different", "incomparable", "consistent", "identical")
+        if not any(counts[each] for each in judged) and not any(e.untested for e in self.entries):
             return 2
         return int(bool(self.failures))
 

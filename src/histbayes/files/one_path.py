@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from histbayes.adapters.histogram_file import Item
-from histbayes.comparison.compare import compare_binned
+from histbayes.comparison.compare import UNTESTABLE, compare_binned
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
@@ -113,6 +113,8 @@ def _compared(
     if job.sketch:
         with suppress(Exception):  # the status must not depend on whether a picture was asked for
             entry = replace(entry, _drawings=(job.sketch(result),))
+    if UNTESTABLE in entry.warnings:  # neither a pass nor a failure, and no test to allow for
+        return replace(entry, status="skipped", reason="it cannot be tested", p_value=None)
     if strict and result.verdict == "consistent":
         return replace(entry, reason=_small_change(result))
     if strict and result.verdict == "identical" and _rebinned(a, b):

@@ -34,6 +34,20 @@ class Treatment:
 
 
 @dataclass(frozen=True)
+class RegionOptions:
+    """See `histbayes.compare_regions` for their meaning."""
+
+    data: str | None = None
+    samples: tuple[str, ...] = ()
+    signal: bool = False
+    mass: float | str | None = None
+    joint: bool = False
+
+
+REGION_KEYS = tuple(each.name for each in fields(RegionOptions))
+
+
+@dataclass(frozen=True)
 class Settings:
     """`rules` apply in order, so a later one overrides an earlier."""
 
@@ -43,6 +57,7 @@ class Settings:
     exclude: tuple[str, ...] = ()
     ignore_missing: bool = False
     require_identical: bool = False
+    regions: RegionOptions = field(default_factory=RegionOptions)
 
     def treatment(self, path: str) -> Treatment:
         """For one path."""
@@ -66,6 +81,7 @@ class Settings:
         plain: dict[str, Any] = _plain(
             default.pop("options")
             | {key: value for key, value in default.items() if value}
+            | {key: value for key, value in asdict(self.regions).items() if value}
             | {
                 "include": self.include,
                 "exclude": self.exclude,

@@ -6,6 +6,7 @@ import os
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from histbayes.adapters.constructors import KINDS
 from histbayes.comparison.options import axis_ranges, rebin_factors
 from histbayes.errors import InputError
 from histbayes.files.format_version import check_format_version
-from histbayes.files.settings import OPTION_KEYS, Settings, Treatment
+from histbayes.files.settings import OPTION_KEYS, REGION_KEYS, Settings, Treatment
 from histbayes.text.names import without_secrets
 
 FORMAT_VERSION = 1
@@ -25,12 +26,18 @@ _FOR_FILES = ("include", "exclude", "ignore_missing", "require_identical")
 _AT_TOP = (*_FOR_PATHS, "alpha", "max_bins", *_FOR_FILES)
 
 
-def load_settings(path: str | os.PathLike[str] | None, overrides: Mapping[str, Any]) -> Settings:
-    """`overrides` replace the file's top-level values; its rules by glob still come last."""
+def load_settings(
+    path: str | os.PathLike[str] | None, overrides: Mapping[str, Any], *, for_regions: bool = False
+) -> Settings:
+    """`overrides` replace the file's top-level values; its rules by glob still come last.
+
+    The keys that describe an analysis are known only `for_regions`.
+    """
+    at_top = (*_AT_TOP, *REGION_KEYS) if for_regions else _AT_TOP
     settings = Settings()
     if path is not None:
         try:
-            settings = _from_document(tomllib.loads(_text(Path(path))))
+            settings = _from_document(tomllib.loads(_text(Path(path))), at_top)
         except OSError as error:
             name = without_secrets(os.fspath(path))
             raise InputError(f"the settings file {name} cannot be read: {error.strerror}") from None
@@ -39,7 +46,7 @@ def load_settings(path: str | os.PathLike[str] | None, overrides: Mapping[str, A
             raise InputError(f"{path} is not valid TOML: {error}; {hint}") from None
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    return _changed(settings, _checked(overrides, _AT_TOP, ""))
+    return _changed(settings, _checked(overrides, at_top, ""))
 
 
 def _text(path: Path) -> str:
@@ -59,11 +66,11 @@ def _text(path: Path) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _from_document(document: dict[str, Any]) -> Settings:
+def _from_document(document: dict[str, Any], at_top: tuple[str, ...]) -> Settings:
     check_format_version(document.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
     tables = document.pop("histograms", {})
     settings = _changed(
-        Settings(), _checked(document, (*_AT_TOP, "histograms", "format_version"), "")
+        Settings(), _checked(document, (*at_top, "histograms", "format_version"), "")
     )
     if not isinstance(tables, dict) or not all(isinstance(each, dict) for each in tables.values()):
         raise InputError('each rule needs its glob in the heading, as in [histograms."tracks/*"]')
@@ -81,7 +88,9 @@ def _from_document(document: dict[str, Any]) -> Settings:
 
 def _changed(settings: Settings, values: dict[str, Any]) -> Settings:
     for_files = {key: values.pop(key) for key in _FOR_FILES if key in values}
-    return replace(settings, default=settings.default.changed(values), **for_files)
+    for_regions = {key: values.pop(key) for key in REGION_KEYS if key in values}
+    regions = replace(settings.regions, **for_regions)
+    return replace(settings, default=settings.default.changed(values), regions=regions, **for_files)
 
 
 def _checked(table: Mapping[str, Any], known: Iterable[str], where: str) -> dict[str, Any]:
@@ -97,6 +106,8 @@ def _checked(table: Mapping[str, Any], known: Iterable[str], where: str) -> dict
 
 
 def _advice(key: str, value: object, known: list[str]) -> str:
+    if key in REGION_KEYS:
+        return "it is for `histbayes regions` and compare_regions, above the first [heading]"
     if key in _AT_TOP:
         return "it applies to the whole file, so move it to the top, above the first [heading]"
     if near := difflib.get_close_matches(key.lower(), known, 1):
@@ -108,7 +119,7 @@ def _advice(key: str, value: object, known: list[str]) -> str:
 
 def _value(key: str, value: Any) -> Any:
     """The value in its standard form. Those of `Options` are checked there."""
-    if key in ("density", "skip", "ignore_missing", "require_identical"):
+    if key in ("density", "skip", "ignore_missing", "require_identical", "signal", "joint"):
         if not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, not {value!r}")
     elif key == "kind" and value not in KINDS:
@@ -118,8 +129,31 @@ def _value(key: str, value: Any) -> Any:
         if not all(isinstance(each, str) for each in globs):
             raise InputError(f"{key} must be a glob or a list of globs, not {value!r}")
         return globs
+    elif key == "data" and not (isinstance(value, str) and value):
+        raise InputError(f"data must be the name of a histogram, not {value!r}")
+    elif key == "mass":
+        return _mass(value)
+    elif key == "samples":
+        return _sample_names(value)
     elif key == "rebin":
         return rebin_factors(value)
     elif key == "range":
         return axis_ranges(value)
     return value
+
+
+def _mass(value: object) -> float | str:
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        raise InputError(f"mass must be a number, such as 125, not {value!r}")
+    return value if isinstance(value, str) else float(value)
+
+
+def _sample_names(value: object) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else value
+    if (
+        not isinstance(names, list | tuple)
+        or not names
+        or not all(isinstance(each, str) for each in names)
+    ):
+        raise InputError(f"samples must be a list of names, such as ['ttbar', 'W'], not {value!r}")
+    return tuple(name.strip() for name in names)

@@ -21,6 +21,12 @@ def headline(results: FileComparison) -> str:
     strict = results.options.get("require_identical")
     basis = "required to be identical" if strict else f"alpha = {results.options['alpha']:g}"
     ending = f"({basis}){warned_text(sum(bool(entry.warnings) for entry in results.entries))}"
+    untested = sum(entry.untested for entry in results.entries)
+    if untested:
+        warned = sum(bool(entry.warnings) for entry in results.entries) - untested
+        ending = f"({basis}){warned_text(warned)}; {untested:,} could not be tested"
+    if results.consistent and total == counts["missing"]:
+        return f"NOT TESTED: the free rates of {untested:,} could fit any data"
     if results.consistent:
         return f"PASSED: {total - counts['missing']:,} compared, none differs {ending}"
     return f"FAILED: {len(results.failures):,} of {total:,} {ending}"
@@ -34,6 +40,8 @@ def warned_text(count: int) -> str:
 def files_text(results: FileComparison) -> str:
     """Which file is a, and which are b."""
     first, *later = results.files
+    if not later:
+        return printable(f"a = data, b = simulation, in {first}")
     if len(later) > _MOST_FILES:
         later = [later[0], "…", f"{later[-1]} ({len(later):,} files)"]
     return printable(f"a = {first}, b = {' + '.join(later)}")

@@ -15,7 +15,7 @@ from histbayes.errors import InputError
 
 _DATA_NAMES = ("data_obs", "data", "Data", "DATA", "obsData", "observed", "pseudodata")
 _SUM = re.compile(r"(total|tot|sum|all)(_?(bkg|background|mc|sm|sig|signal|procs)s?)?", re.I)
-_SIGNAL = re.compile(r"sig(nal)?(_.*|\d*)", re.I)
+_SIGNAL = re.compile(r"(?i:sig(nal)?)(_.*|\d*)|(gg|qq|bb|tt|VBF|[WZV])H\d{2,4}")
 _FEWEST_HYPOTHESES = 3  # names that differ only in a mass, such as ggH120, ggH125 and ggH130
 
 
@@ -108,5 +108,5 @@ def guessed_samples(names: Sequence[str], data: str, where: str) -> list[str]:
 
 
 def is_signal(name: str) -> bool:
-    """Only a sample that is called so can be known for signal."""
+    """Whether it is called signal, or is a Higgs process with its mass, as in ggH125."""
     return _SIGNAL.fullmatch(name) is not None

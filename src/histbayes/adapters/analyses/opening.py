@@ -29,12 +29,18 @@ def read_regions(
     *,
     mass: float | str | None = None,
     max_bins: int = MAX_BINS,
-) -> list[Region]:
-    """All regions of an analysis. `name` is for messages, and `inside` is a path in a ROOT file."""
+) -> list[Region] | None:
+    """All regions of an analysis; None for a plain ROOT file, whose names `layout` reads.
+
+    `name` is for messages, and `inside` is a directory of a ROOT file.
+    """
     text = _text_of(location, name)
     if text is None:
         with open_file(location, max_bins, name) as file:
-            return read_diagnostics(file, location, inside or FOLDERS[0], max_bins)
+            folder = inside or FOLDERS[0]
+            if folder not in FOLDERS or not (inside or file.contents(folder)):
+                return None
+            return read_diagnostics(file, location, folder, max_bins)
     if inside:
         raise InputError(f"{name} has no directories: choose regions with include (--include)")
     if text.lstrip().startswith(("{", "[")):

@@ -46,11 +46,20 @@ class Region:
             way_out = f": give signal=True (--signal) to compare with {signals}" if signals else ""
             raise InputError(f"the region {self.name!r} has no background{way_out}")
         total, notes = stacked(kept), list(self.notes)
+        covariance = self.covariance if signal else self.background_covariance
+        if covariance is not None and covariance.any():
+            total = _with_covariance(total, covariance)
         if signals and signal:
             notes.append(f"the signal ({signals}) is included at its nominal strength")
         elif signals:
             notes.append(f"the signal ({signals}) is left out: signal=True (--signal) adds it")
         return replace(total, notes=(*total.notes, *notes))
+
+
+def _with_covariance(total: Binned, covariance: Floats) -> Binned:
+    strengths, directions = np.linalg.eigh(covariance)
+    shifts = tuple((directions * np.sqrt(np.maximum(strengths, 0))).T)
+    return replace(total, terms=(Term(total.values, total.variances, shifts=shifts),))
 
 
 def numbered_axis(size: int) -> Axis:
@@ -73,7 +82,8 @@ def simulated(name: str, axis: Axis, *terms: Term) -> Binned:
     """A sample from its terms. Its variances are the model's, so a zero there means exact."""
     values = np.sum([term.values for term in terms], axis=0)
     variances = np.sum([term.variances for term in terms], axis=0)
-    return Binned("weighted", (axis,), values, variances, name=name, stated=True, terms=terms)
+    moving = tuple(term for term in terms if term.rates or term.templates or term.free)
+    return Binned("weighted", (axis,), values, variances, name=name, stated=True, terms=moving)
 
 
 def listed(names: Iterable[str]) -> str:
