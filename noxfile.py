@@ -69,6 +69,17 @@ def root(session):
 
 
 @nox.session
+def pyhf(session):
+    """Check yields and fits against pyhf. Given workspaces, `-- FILE…`, time them instead."""
+    session.install(".[test]", "pyhf[minuit]>=0.7.6")
+    if session.posargs:
+        session.install("cabinetry>=0.6")
+        session.run("python", "benchmarks/regions.py", *session.posargs)
+    else:
+        session.run(*PYTEST, "-m", "pyhf")
+
+
+@nox.session
 def fixtures(session):
     """Write the fixtures again."""
     install_with_root(session, ".")

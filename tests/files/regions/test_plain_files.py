@@ -43,8 +43,8 @@ def predicted(entry):
 def test_the_layout_is_found_and_nothing_is_counted_twice(tmp_path, pattern, names):
     objects = {name: each for name, each in REGION.items() if name != "data_obs_jesUp"}
     results = compare_regions(plain_file(tmp_path, pattern, objects=objects))
-    assert {name: predicted(each) for name, each in results.items()} == dict.fromkeys(
-        names, [300, 200]
+    assert {name: tuple(predicted(each)) for name, each in results.items()} == dict.fromkeys(
+        names, (300, 200)
     )
     assert has_note(results, "guessed to be top, W_jets")
 
