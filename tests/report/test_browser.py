@@ -1,6 +1,7 @@
 """The HTML report in real Chromium, found on PATH or in $CHROMIUM."""
 
 import os
+import re
 import shutil
 
 import hist
@@ -8,8 +9,10 @@ import numpy as np
 import pytest
 import uproot
 from helpers import FAULTY, REFERENCE, filled
+from sourced import against, sample
 
 from histbayes import compare_files
+from histbayes.report.packing import packed_drawing
 
 pytestmark = pytest.mark.browser
 MARKUP = "<!--<script><img src=x onerror=alert(1)>"
@@ -126,6 +129,25 @@ def test_markup_in_a_name_stays_text(page):
     entry = opened(page, "onerror")
     assert f"</script>{MARKUP}" in entry.locator("svg.spectrum").text_content()
     assert page.locator("img").count() == 0
+
+
+def test_the_switch_to_post_fit(browser, tmp_path):
+    results = compare_files(REFERENCE, REFERENCE, include="resolution/d0")
+    pulled = packed_drawing(against([130, 260], sample("sum", [100, 200], rate=1.3)))
+    results.save(tmp_path / "plain.html")
+    text = (tmp_path / "plain.html").read_text("utf-8")
+    text = re.sub(r'"drawings":\[.*?\]', f'"drawings":["{pulled}"]', text)
+    (tmp_path / "pulled.html").write_text(text, "utf-8")
+    page = browser.new_page()
+    page.goto((tmp_path / "pulled.html").as_uri())
+    entry = opened(page, "d0")
+    heights = []
+    for stage in ("pre-fit", "post-fit"):
+        assert f"Total unc. ({stage})" in entry.locator(".key").text_content()
+        heights.append(entry.locator(".hatch").first.bounding_box()["height"])
+        entry.get_by_label("post-fit").click()
+    assert heights[1] < heights[0]
+    page.close()
 
 
 def test_a_link_opens_its_entry(page, report):

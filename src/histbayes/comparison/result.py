@@ -184,6 +184,7 @@ class Comparison:
         density: bool | None = None,
         ratio_range: tuple[float, float] | None = None,
         style: Any = None,
+        fitted: bool = False,
     ) -> Plot:
         """Draw the two histograms, their ratio, and the posterior of π.
 
@@ -207,6 +208,8 @@ class Comparison:
             The limits of the lower panel.
         style
             An mplhep experiment style such as "CMS", or any matplotlib style, for this figure only.
+        fitted
+            Draw the histograms and their uncertainty after the fit of any systematic sources.
 
         Returns
         -------
@@ -216,8 +219,19 @@ class Comparison:
         from histbayes.plot.figure import draw
         from histbayes.plot.look import Look
 
-        look = Look(layout, labels, xlabel, ylabel, title, logx, logy, density, ratio_range, style)
+        look = Look(
+            layout, labels, xlabel, ylabel, title, logx, logy, density, ratio_range, fitted, style
+        )
         return draw(self, look, ax)
+
+    def plot_sources(self, *, most: int | None = None, style: Any = None) -> Plot:
+        """Draw the sources' pulls and remaining errors, worst first, and the free rates below.
+
+        `most` keeps only so many of the pulls. `style` is as for `plot`.
+        """
+        from histbayes.plot.sources import draw_sources
+
+        return draw_sources(self.sources, most, style)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary as plain values that `json.dumps` takes, with no NaN or infinity."""
@@ -287,6 +301,11 @@ class Comparison:
 def compared_pair(result: Comparison) -> Pair:
     """The aligned histograms behind a result, for figures and reports. b is not scaled."""
     return result._model.pair
+
+
+def model_of(result: Comparison) -> Model:
+    """The model behind a result, for drawing it after the fit."""
+    return result._model
 
 
 def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:

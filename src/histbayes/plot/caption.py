@@ -11,6 +11,7 @@ from histbayes.plot.labels import label, literal
 from histbayes.text.markup import plain_text
 from histbayes.text.names import split_unit
 from histbayes.text.numbers import p_text
+from histbayes.view.bins import View
 from histbayes.view.colours import VERDICT_TEXT, WARNING_TEXT
 from histbayes.view.remedies import with_flags
 
@@ -18,10 +19,11 @@ _POINTS_PER_INCH = 72
 _LINE_EMS = 38  # the font shrinks until a line is this many times its size
 _SMALLEST_FONT = 6  # points
 _CHARACTER_EMS = 0.56  # the mean width of a character, over the font's size
+_BOLD_WIDER = 1.05
 
 
 def add_caption(
-    ax: Axes, result: Comparison, *, inches: float, merged: bool, flags: bool
+    ax: Axes, result: Comparison, view: View, *, inches: float, flags: bool
 ) -> list[Text]:
     """Below `ax`, `inches` wide at most. The top stays free for an experiment's label."""
     points = inches * _POINTS_PER_INCH
@@ -43,7 +45,11 @@ def add_caption(
     )
     texts: list[Text] = []
     for text, colour, weight in (
-        (_headline(result, merged=merged), VERDICT_TEXT[result.verdict], "bold"),
+        (
+            textwrap.fill(_headline(result, view), int(width / _BOLD_WIDER)),
+            VERDICT_TEXT[result.verdict],
+            "bold",
+        ),
         (wrapped([f"Warning: {each}" for each in result.warnings]), WARNING_TEXT, "normal"),
         (wrapped([each.text for each in result.findings[:1]]), "black", "normal"),
         (numbers, "0.25", "normal"),
@@ -67,7 +73,7 @@ def add_caption(
     return texts
 
 
-def _headline(result: Comparison, *, merged: bool) -> str:
+def _headline(result: Comparison, view: View) -> str:
     headline, options = result.verdict.capitalize(), result.options
     if result.verdict != "identical":
         headline += f", p {p_text(result.p_value, options.alpha)}"
@@ -76,7 +82,11 @@ def _headline(result: Comparison, *, merged: bool) -> str:
         remarks.append("shapes only")
     if options.tolerance:
         remarks.append(f"{100 * options.tolerance:g}% tolerance")
-    if merged:
+    if view.stage:
+        remarks.append(f"drawn {view.stage}")
+    elif view.a.terms or view.b.terms:
+        remarks.append("errors are correlated")
+    if view.merged:
         remarks.append("bins merged for display")
     return f"{headline} ({'; '.join(remarks)})" if remarks else headline
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
@@ -14,12 +13,12 @@ from histbayes.comparison.result import Comparison, compared_pair, retitled
 from histbayes.errors import InputError
 from histbayes.plot.caption import add_caption
 from histbayes.plot.labels import label
-from histbayes.plot.look import Look, new_figure, settings
+from histbayes.plot.look import Look, settings, styled_figure
 from histbayes.plot.maps import draw_maps
 from histbayes.plot.placement import INSET_SIZE, add_legend, arrange
 from histbayes.plot.posterior import draw_posterior
 from histbayes.plot.spectrum import draw_spectrum
-from histbayes.view.bins import view_of
+from histbayes.view.bins import View, view_of
 from histbayes.view.maps import maps_of
 from histbayes.view.names import names_of
 from histbayes.view.posterior import posterior_curve
@@ -53,45 +52,38 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     """See `Comparison.plot`."""
     dimensions = len(compared_pair(result).axes)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
-    view = view_of(result, _MOST_BINS[min(dimensions, 3)])
-    grid, names = _grid(dimensions, look), names_of(result, look.labels, label)
-    # Before any style is entered: a first figure sets up a notebook's backend, and leaving the
-    # style would undo that, so that no later figure would show.
-    own = new_figure(in_pyplot=in_pyplot) if ax is None else None
-    try:
-        style: Any = settings(look.style, own_figure=own is not None)
-        with mpl.rc_context(style):
-            axes = _given_axes(ax, grid) if own is None else _new_axes(own, grid, style)
-            figure: Any = axes[0].figure.figure
-            if dimensions == 2:
-                draw_maps(axes, maps_of(view, look, names, label), log=look.logy)
-                lowest, place_legend = axes[2], None
-            else:
-                lowest, place_legend = _spectra(axes, spectra_of(view, look, names, label), look)
-            curve = posterior_curve(result, _POSTERIOR_POINTS)
-            draw_posterior(axes[-1], curve, inset=len(axes) > len(grid.cells))
-            box = Bbox.union([each.get_window_extent() for each in axes[: len(grid.cells)]])
-            caption = add_caption(
-                lowest,
-                result,
-                inches=box.width / figure.dpi,
-                merged=view.merged,
-                flags=look.for_command,
-            )
-            if own is not None:
-                _move_to_own_strip(caption, own)
-            if look.title is not None:
-                whole = own is not None and dimensions > 1
-                (figure.suptitle if whole else axes[0].set_title)(
-                    label(look.title), fontsize="medium"
-                )
-            figure.draw_without_rendering()
-            if place_legend:
-                place_legend()
-    except BaseException:
-        if own is not None and in_pyplot:
-            pyplot.close(own)
-        raise
+    view = view_of(result, _MOST_BINS[min(dimensions, 3)], fitted=look.fitted)
+    grid = _grid(dimensions, look)
+    if ax is None:
+        with styled_figure(look.style, in_pyplot=in_pyplot) as figure:
+            return _fill(_new_axes(figure, grid), result, view, look, own_figure=True)
+    style: Any = settings(look.style, own_figure=False)
+    with mpl.rc_context(style):
+        return _fill(_given_axes(ax, grid), result, view, look, own_figure=False)
+
+
+def _fill(
+    axes: list[Axes], result: Comparison, view: View, look: Look, *, own_figure: bool
+) -> Plot:
+    figure: Any = axes[0].figure.figure
+    panels, names = list(axes), names_of(result, look.labels, label)
+    if len(view.axes) == 2:
+        draw_maps(axes, maps_of(view, look, names, label), log=look.logy)
+        lowest, place_legend = axes[2], None
+    else:
+        lowest, place_legend = _spectra(axes, spectra_of(view, look, names, label), look)
+    curve = posterior_curve(result, _POSTERIOR_POINTS)
+    draw_posterior(axes[-1], curve, inset=len(axes) > len(panels))
+    inches = Bbox.union([each.get_window_extent() for each in panels]).width / figure.dpi
+    caption = add_caption(lowest, result, view, inches=inches, flags=look.for_command)
+    if own_figure:
+        _move_to_own_strip(caption, figure)
+    if look.title is not None:
+        whole = own_figure and len(view.axes) > 1
+        (figure.suptitle if whole else axes[0].set_title)(label(look.title), fontsize="medium")
+    figure.draw_without_rendering()
+    if place_legend:
+        place_legend()
     return Plot(figure, tuple(axes))
 
 
@@ -108,10 +100,8 @@ def _grid(dimensions: int, look: Look) -> _Grid:
     return _Grid(2, 1, [(0, 0), (1, 0)], (1, 1), tall)
 
 
-def _new_axes(figure: Any, grid: _Grid, style: dict[str, Any]) -> list[Axes]:
+def _new_axes(figure: Any, grid: _Grid) -> list[Axes]:
     figure.set_size_inches(np.multiply(mpl.rcParams["figure.figsize"], grid.size))
-    figure.set_facecolor(mpl.rcParams["figure.facecolor"])
-    figure.style = style
     spec = figure.add_gridspec(grid.rows, grid.columns, **grid.options | {"hspace": 0})
     return [figure.add_subplot(spec[cell]) for cell in grid.cells]
 

@@ -10,7 +10,19 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from histbayes.core.arrays import Floats
-from histbayes.view.layers import Arrows, Band, Layer, Level, Marks, Points, Shade, Stack, Step
+from histbayes.view.layers import (
+    Arrows,
+    Band,
+    Hatch,
+    Layer,
+    Level,
+    Marks,
+    Points,
+    Shade,
+    Stack,
+    Step,
+)
+from histbayes.view.series import Series
 from histbayes.view.spectrum import CROWDED
 
 LegendRows: TypeAlias = list[tuple[Any, str]]
@@ -36,6 +48,8 @@ def draw_layer(ax: Axes, layer: Layer, edges: Floats, *, marks_at: float) -> Leg
             handle = _step(ax, layer, edges)
         case Band():
             handle = _band(ax, layer, edges)
+        case Hatch():
+            handle = _hatch(ax, layer, edges)
         case Shade():
             handle = _shade(ax, layer, edges)
         case Marks():
@@ -71,18 +85,30 @@ def _points(ax: Axes, points: Points, edges: Floats) -> Any:
 
 def _band(ax: Axes, band: Band, edges: Floats) -> Patch:
     style: dict[str, Any] = {"facecolor": (band.colour, band.opacity), "linewidth": 0}
+    return _boxes(ax, band.series, edges, style)
+
+
+def _hatch(ax: Axes, hatch: Hatch, edges: Floats) -> Patch:
+    style = {"facecolor": "none", "edgecolor": hatch.colour, "linewidth": 0}
+    # Hatching is spaced in inches, and the styles with large type have large figures.
+    strokes = {"hatch": "/" * round(5 / _size()), "hatch_linewidth": 0.6 * _size()}
+    return _boxes(ax, hatch.series, edges, style | strokes)
+
+
+def _boxes(ax: Axes, series: Series, edges: Floats, style: dict[str, Any]) -> Patch:
     # Each bin is its own rectangle, so that a gap does not take its neighbour along.
-    low, high = (np.repeat(end, 2) for end in band.series.ends)
+    low, high = (np.repeat(end, 2) for end in series.ends)
     ax.fill_between(np.repeat(edges, 2)[1:-1], low, high, zorder=2, gid="band", **style)
     return Patch(**style)
 
 
-def _step(ax: Axes, step: Step, edges: Floats) -> tuple[Patch, Line2D]:
+def _step(ax: Axes, step: Step, edges: Floats) -> tuple[Patch | Line2D, ...]:
     values = step.series.values
     width = 0.8 if values.size >= CROWDED else 1.4
     style: dict[str, Any] = {"color": step.colour, "linewidth": width * _size()}
     mplhep.histplot(values, edges, ax=ax, yerr=False, flow="none", edges=False, zorder=2.5, **style)
-    return _band(ax, step, edges), Line2D([], [], **style)
+    line = Line2D([], [], **style)
+    return (_band(ax, step, edges), line) if step.opacity else (line,)
 
 
 def _stack(ax: Axes, stack: Stack, edges: Floats) -> LegendRows:

@@ -1,5 +1,7 @@
 """Matplotlib styles that stay local to one figure."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,6 +82,23 @@ class StyledFigure(Figure):
         """Save under the figure's own style."""
         with mpl.rc_context(self.style):
             super().savefig(*args, **kwargs)
+
+
+@contextmanager
+def styled_figure(style: Any, *, in_pyplot: bool = True) -> Iterator[Any]:
+    """A new figure, to be drawn under `style` inside the block. It is closed if that fails."""
+    # Before any style is entered: a first figure sets up a notebook's backend, and leaving the
+    # style would undo that, so that no later figure would show.
+    figure = new_figure(in_pyplot=in_pyplot)
+    try:
+        figure.style = settings(style, own_figure=True)
+        with mpl.rc_context(figure.style):
+            figure.set_facecolor(mpl.rcParams["figure.facecolor"])
+            yield figure
+    except BaseException:
+        if in_pyplot:
+            pyplot.close(figure)
+        raise
 
 
 def new_figure(*, in_pyplot: bool) -> Any:

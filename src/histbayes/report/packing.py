@@ -12,7 +12,7 @@ from histbayes.core.arrays import Floats
 from histbayes.files.job import Unpaired
 from histbayes.text.markup import plain_text
 from histbayes.view.axes import DrawnAxis
-from histbayes.view.bins import view_of, view_of_one
+from histbayes.view.bins import View, view_of, view_of_one
 from histbayes.view.choices import Choices
 from histbayes.view.colours import EVIDENCE_PALETTE, Colour
 from histbayes.view.layers import Layer, Panel, Stack
@@ -43,14 +43,19 @@ def packed_drawing(subject: Comparison | Unpaired) -> str:
             "pi": _numbers(curve.pi, _PLACE_DIGITS),
             "density": _numbers(curve.density, _ERROR_DIGITS),
         }
-    if len(view.axes) == 2:
-        maps = maps_of(view, Choices(), names, plain_text)
-        drawing |= {"x": _axis(maps.x), "y": _axis(maps.y), "maps": list(map(_map, maps.maps))}
-    else:
-        drawing["spectra"] = list(map(_spectrum, spectra_of(view, Choices(), names, plain_text)))
+        if view.stage:
+            drawing["fitted"] = _panels(view_of(subject, most_bins, fitted=True), names)
+    drawing |= _panels(view, names)
     drawing |= {"title": plain_text(view.a.title), "merged": view.merged}
     text = json.dumps(drawing, separators=(",", ":"), default=_plain, allow_nan=False)
     return base64.b64encode(zlib.compress(text.encode())).decode()
+
+
+def _panels(view: View, names: Names) -> dict[str, Any]:
+    if len(view.axes) == 2:
+        maps = maps_of(view, Choices(), names, plain_text)
+        return {"x": _axis(maps.x), "y": _axis(maps.y), "maps": list(map(_map, maps.maps))}
+    return {"spectra": list(map(_spectrum, spectra_of(view, Choices(), names, plain_text)))}
 
 
 def _plain(value: Any) -> Any:

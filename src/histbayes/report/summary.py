@@ -1,5 +1,6 @@
 """One comparison in a few lines, as text and as HTML, from one description."""
 
+import math
 from html import escape
 from typing import NamedTuple
 
@@ -9,7 +10,9 @@ from histbayes.text.markup import plain_text
 from histbayes.text.names import printable
 from histbayes.text.numbers import bins_text, p_text
 from histbayes.view.colours import STATUS_BACKGROUNDS, WARNING_BACKGROUND
+from histbayes.view.sources import worst_first
 
+_MOST_PULLED = 3
 _NEARLY_ALL = 0.97  # a lower π_MAP looks like a difference to a reader, and so gets a remark
 
 
@@ -28,6 +31,7 @@ class Description(NamedTuple):
     basis: str
     warnings: list[str]
     sides: str
+    sources: str
     findings: list[str]
     paper: list[Row]
     remark: str
@@ -50,6 +54,7 @@ def describe(result: Comparison) -> Description:
         "every compared bin is equal" if result.verdict == "identical" else basis,
         [printable(each) for each in result.warnings],
         printable(f"{sides}{result.model}, {bins_text(bins)}"),
+        printable(_sources(result)),
         [printable(f"{each.text}, {each.significance:.1f}σ") for each in result.findings],
         [
             Row("p(S|m,n)", p_text(result.p_same), "one source for all bins, against two for each"),
@@ -60,6 +65,18 @@ def describe(result: Comparison) -> Description:
         _remark(result),
         [printable(note) for note in result.notes if note not in result.warnings],
     )
+
+
+def _sources(result: Comparison) -> str:
+    """The most pulled sources and the first free rates, in a line."""
+    pulls = [f"{name} {each.pull:+.1f}σ" for name, each in worst_first(result.sources).items()]
+    rates = [
+        f"{name} ×{math.exp(each.pull):#.3g}" for name, each in result.sources.items() if each.free
+    ]
+    if len(rates) > _MOST_PULLED:
+        rates[_MOST_PULLED:] = ["…"]
+    lists = {"most pulled": pulls[:_MOST_PULLED], "free rates": rates}
+    return "; ".join(f"{what}: {', '.join(items)}" for what, items in lists.items() if items)
 
 
 def _remark(result: Comparison) -> str:
@@ -82,9 +99,9 @@ def as_text(result: Comparison) -> str:
     paper = ", ".join(f"{row.label} {row.value}" for row in said.paper)
     lines = [f"{said.verdict}: {said.basis}", *(f"  warning: {each}" for each in said.warnings)]
     lines += [f"  - {each}" for each in said.findings]
-    lines += [f"  {said.sides}", f"  paper: {paper}"]
-    if said.remark:
-        lines.append(f"  {said.remark}")
+    lines += [
+        f"  {each}" for each in (said.sides, said.sources, f"paper: {paper}", said.remark) if each
+    ]
     return "\n".join([*lines, *(f"  note: {note}" for note in said.notes)])
 
 
@@ -105,7 +122,8 @@ def as_html(result: Comparison) -> str:
         f'<div><b style="{badge}">{said.verdict}</b> {escape(said.basis)}</div>'
         + "".join(f'<div style="{box}">Warning: {escape(each)}</div>' for each in said.warnings)
         + (f'<ul style="margin:.3em 0">{findings}</ul>' if findings else "")
-        + f"<div>{escape(said.sides)}</div><div>The paper's numbers: {paper}</div>"
+        + "".join(f"<div>{escape(each)}</div>" for each in (said.sides, said.sources) if each)
+        + f"<div>The paper's numbers: {paper}</div>"
         + "".join(f'<div style="opacity:.7;font-size:90%">{escape(each)}</div>' for each in small)
         + "</div>"
     )

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.comparison.result import Comparison, compared_pair, model_of
 from histbayes.core.arrays import Bools, Box, Floats, Ints
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.merging import coarser, regrouped
 from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
+from histbayes.view.sources import after_fit, is_moved_by_fit
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class View:
     merged: bool = False
     letters: str = "ab"
     """The sides to draw. A histogram with no partner has one, and is both `a` and `b` here."""
+    stage: str = ""
+    """If a fit of systematic sources moves the histograms, "pre-fit" or "post-fit"."""
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -36,11 +39,13 @@ class View:
         return self.a.axes
 
 
-def view_of(result: Comparison, most_bins: int) -> View:
+def view_of(result: Comparison, most_bins: int, *, fitted: bool = False) -> View:
     """The bins of a comparison. Axes with more than `most_bins` bins are merged down to that."""
-    pair = compared_pair(result)
+    pair, stage = compared_pair(result), ""
+    if is_moved_by_fit(pair):
+        pair, stage = (after_fit(model_of(result)), "post-fit") if fitted else (pair, "pre-fit")
     evidence, marked = np.zeros(pair.compared.shape), np.zeros_like(pair.compared)
-    if result.verdict != "identical":
+    if result.verdict != "identical" and not _is_all_free(result):
         bins = result.bins(flow=True)
         evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
         marked = bins.p_distinct > 0.5
@@ -48,8 +53,14 @@ def view_of(result: Comparison, most_bins: int) -> View:
     boxes = tuple(
         tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
     )
-    whole = View(a, b, result.scale, evidence, marked, boxes)
+    whole = View(a, b, result.scale, evidence, marked, boxes, stage=stage)
     return _merged(_without_empty_flow(whole), most_bins)
+
+
+def _is_all_free(result: Comparison) -> bool:
+    """Whether free rates can match every bin. A bin's evidence is then only that of their prior."""
+    free = sum(each.free for each in result.sources.values())
+    return result.consistent and free >= np.count_nonzero(model_of(result).used) > 0
 
 
 def view_of_one(histogram: Binned, letter: str, most_bins: int) -> View:
@@ -116,6 +127,7 @@ def _regrouped(view: View, position: int, targets: Ints, axis: Axis) -> View:
         tuple(_moved(box, position, targets) for box in view.boxes),
         view.merged,
         view.letters,
+        view.stage,
     )
 
 
@@ -131,6 +143,6 @@ def _averaged(side: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
     as_sums = replace(side, kind="weighted", entries=side.filled.astype(np.float64))
     sums = regrouped(as_sums, position, targets, axis)
     count = np.maximum(sums.entries if sums.entries is not None else 1, 1)
-    return replace(
-        side, axes=sums.axes, values=sums.values / count, variances=sums.variances / count**2
-    )
+    values, variances = sums.values / count, sums.variances / count**2
+    terms = tuple(term.times(1 / count) for term in sums.terms)
+    return replace(side, axes=sums.axes, values=values, variances=variances, terms=terms)

@@ -19,6 +19,7 @@ class Choices:
     logy: bool = False
     density: bool | None = None
     ratio_range: tuple[float, float] | None = None
+    fitted: bool = False
 
     def __post_init__(self) -> None:
         if self.layout not in ("ratio", "paper"):

@@ -9,6 +9,8 @@ SIDE_A, SIDE_B = "black", "#d7191c"
 POSTERIOR = SIDE_B  # red, as in the paper
 MARKED_BIN, MARKED_CELL, MARKED_CELL_RIM = "#e7298a", "black", "white"
 FINDING_SHADE, FINDING_OUTLINE = "#ffd92f", "#e6a700"
+HATCH = "#303030"
+PULL_BANDS = {1: "#9fd89f", 2: "#fdeb8f"}  # by their half-widths in σ
 BAND_OPACITY, SHADE_OPACITY = 0.22, 0.35
 
 # Petroff's ten colours (arXiv:2107.02270), less the red, which belongs to b.

@@ -39,6 +39,15 @@ class Step(Band):
 
 
 @dataclass(frozen=True)
+class Hatch:
+    """The total errors of a series that has systematic sources, as a hatched box in each bin."""
+
+    series: Series
+    colour: str
+    name: str | None = None
+
+
+@dataclass(frozen=True)
 class Component:
     """A part of a stack. It fills each bin from `base` to `base` + `values`."""
 
@@ -93,7 +102,7 @@ class Marks:
     name: str | None = None
 
 
-Layer: TypeAlias = Points | Band | Step | Stack | Level | Arrows | Shade | Marks
+Layer: TypeAlias = Points | Band | Step | Hatch | Stack | Level | Arrows | Shade | Marks
 
 
 @dataclass(frozen=True)

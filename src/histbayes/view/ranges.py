@@ -12,6 +12,7 @@ Limits: TypeAlias = tuple[float, float]
 
 _MARGIN = 0.07  # of the range of the contents, left free at each end
 _LOG_ROOM_BELOW, _LOG_ROOM_ABOVE = 3, 2  # as factors
+_BAND_REACH = 2  # a band has room up to this many times the largest content
 _USUAL_PERCENT = 70  # the lower panel has room for twice the reach of this share of the bins
 _CLEAR_SIGMAS = 3  # and for every bin that is this far off
 _LOWER_HEADROOM = 1.15
@@ -33,6 +34,15 @@ def linear_range(values: Floats, bottoms: Floats, tops: Floats, *, yields: bool)
         return low - room, high + room
     negative = (values < 0).any() or low < -2 * room
     return low - room if negative else 0.0, max(high, 0) + room
+
+
+def band_reach(series: Series, *, yields: bool) -> tuple[Floats, Floats]:
+    """The ends of a systematic band that need room. A wild one must not flatten the yields."""
+    low, high = series.ends
+    if not yields:
+        return low, high
+    most = _BAND_REACH * np.abs(series.values).max()
+    return np.maximum(low, np.where(series.values < 0, -most, 0)), np.minimum(high, most)
 
 
 def log_range(values: Floats, tops: Floats) -> Limits | None:

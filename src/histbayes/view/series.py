@@ -7,6 +7,7 @@ from scipy import special
 
 from histbayes.core.arrays import Floats
 from histbayes.histogram.binned import Binned
+from histbayes.histogram.sources import systematic_variance
 
 _TAIL = float(special.ndtr(-1))  # beyond each end of a 68.3% interval
 _NEARLY_ZERO = 1e-9  # stands in for a count of 0, at which the quantiles are undefined
@@ -33,7 +34,14 @@ class Series(NamedTuple):
 
 
 def series_of(side: Binned) -> Series:
-    """A histogram's contents, with the 68.3% intervals that suit their kind."""
+    """A histogram's contents with their total errors: any systematic ones add in quadrature."""
+    values, below, above = _statistical(side)
+    systematic = np.sqrt(systematic_variance(side.terms))
+    return Series(values, np.hypot(below, systematic), np.hypot(above, systematic))
+
+
+def _statistical(side: Binned) -> Series:
+    """With the 68.3% intervals that suit the kind of content."""
     values, entries = side.values, side.entries
     if side.kind == "counts":  # Garwood's interval
         low = np.where(values > 0, special.gammaincinv(np.maximum(values, _NEARLY_ZERO), _TAIL), 0)

@@ -17,6 +17,7 @@ from histbayes.view.layers import (
     Arrows,
     Band,
     Component,
+    Hatch,
     Layer,
     Level,
     Marks,
@@ -83,8 +84,12 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
             heights += [np.zeros(axis.extent), *(at.base + at.values for at in stack.components)]
             hanging += [at.values for at in stack.components if at.hangs]
         histogram = _histogram(view, letter, series[letter], names.lettered(letter))
-        layers.append(histogram)
-        heights += histogram.series.ends
+        if side.terms and isinstance(histogram, Step):
+            layers += [replace(histogram, opacity=0), _hatch(view, letter, histogram.series, names)]
+            heights += ranges.band_reach(histogram.series, yields=side.is_yield)
+        else:
+            layers.append(histogram)
+            heights += histogram.series.ends
     layers += _findings(view, name="range that differs")
     lower = None
     if choices.layout == "paper":
@@ -131,12 +136,22 @@ def _title(view: View, choices: Choices, typeset: Typeset, *, per_width: bool) -
 def _histogram(view: View, letter: str, series: Series, name: str) -> Points | Step:
     """Counts and means are points. Sums of weights, stacks and crowded bins are a step."""
     side, colour = (view.a, colours.SIDE_A) if letter == "a" else (view.b, colours.SIDE_B)
-    if side.kind == "weighted" or side.components or side.values.size >= CROWDED:
+    # Whatever is set against a stack with its uncertainty plays the part of data.
+    as_data = letter == "a" and bool(view.b.components and view.b.terms)
+    if (side.kind == "weighted" and not as_data) or side.components or side.values.size >= CROWDED:
         return Step(series, colour, name=name)
     # An empty bin's upper limit is of interest only where the other side has something.
     nothing = (view.a.values == 0) & (view.b.values == 0) & side.is_yield
     shown = series._replace(values=np.where(nothing, np.nan, series.values))
     return Points(shown, colour, hollow=letter == "b", name=name)
+
+
+def _hatch(view: View, letter: str, series: Series, names: Names) -> Hatch:
+    """The legend says whose band it is only if it could be either side's."""
+    whose = f" of {names.a if letter == 'a' else names.b}" if view.a.terms else ""
+    colour = colours.SIDE_B if letter == "b" and view.a.terms else colours.HATCH
+    stage = f" ({view.stage})" if view.stage else ""
+    return Hatch(series, colour, f"Total unc.{whose}{stage}")
 
 
 def _stack(side: Binned, factor: Floats | float, typeset: Typeset) -> Stack:
@@ -166,7 +181,9 @@ def _lower_panel(view: View, a: Series, b: Series, choices: Choices, names: Name
     finite = points._replace(values=np.where(np.isinf(points.values), np.nan, points.values))
     above, below = np.flatnonzero(points.values > high), np.flatnonzero(points.values < low)
     layers: tuple[Layer, ...] = (
-        Band(band, colours.SIDE_B),
+        replace(_hatch(view, "b", band, names), name=None)
+        if view.b.terms
+        else Band(band, colours.SIDE_B),
         Level(1.0 if yields else 0.0, colours.SIDE_B),
         Points(finite, colours.SIDE_A),
         Arrows(above, below, colours.SIDE_A),

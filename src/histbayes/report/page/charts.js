@@ -96,6 +96,8 @@ function drawBars(svg, x, y, lows, highs, attributes) {
   shape(svg, "path", { d: lows.map(bar).join(""), ...attributes });
 }
 
+let hatches = 0; // each pattern needs an id that is unique in the page
+
 // How each kind of layer in histbayes.view.layers is drawn.
 const LAYERS = {
   Points(svg, x, y, { series, colour, hollow }) {
@@ -112,6 +114,12 @@ const LAYERS = {
   Band(svg, x, y, { series, colour, opacity }) {
     const { lows, highs } = seriesOf(series);
     drawBars(svg, x, y, lows, highs, { fill: colour, opacity });
+  },
+  Hatch(svg, x, y, { series, colour }) {
+    const { lows, highs } = seriesOf(series), id = `hatch-${hatches++}`;
+    const pattern = shape(svg, "pattern", { id, width: 4, height: 4, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" });
+    shape(pattern, "rect", { width: 0.9, height: 4, fill: colour });
+    drawBars(svg, x, y, lows, highs, { fill: `url(#${id})`, class: "hatch" });
   },
   Step(svg, x, y, layer) {
     LAYERS.Band(svg, x, y, layer);
@@ -156,7 +164,7 @@ function drawSpectrum(parent, { axis, main, lower }, log) {
   if (lower) drawPanel(svg, x, valueScale(lower, 385, 290, log), lower, x.title);
 
   // Pointing at a bin tells where it is and what is drawn in it.
-  const drawn = main.layers.filter((layer) => layer.series).map((layer) => [layer.name, seriesOf(layer.series).values]);
+  const drawn = main.layers.filter((layer) => layer.series && layer.kind !== "Hatch").map((layer) => [layer.name, seriesOf(layer.series).values]);
   for (let bin = 0; bin + 1 < x.edges.length; bin++) {
     const target = shape(svg, "rect", { x: x.pixels[bin], y: y.to, width: x.pixels[bin + 1] - x.pixels[bin], height: y.from - y.to, class: "hover" });
     const flow = x.flows.find(([, inside, outside]) => (x(inside) - x.middle(bin)) * (x(outside) - x.middle(bin)) < 0);

@@ -17,21 +17,25 @@ async function unpack(packed) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-// The key lists whatever is drawn and has a name. It returns the checkbox for a log scale.
-function addKey(body, { spectra = [], maps = [], merged }) {
-  const key = element(body, "p", "key"), [first] = spectra;
+// The key lists whatever is drawn and has a name.
+function fillKey(key, { spectra = [], maps = [], merged }) {
+  const [first] = spectra;
+  key.replaceChildren();
   const layers = [first?.main, first?.lower].flatMap((panel) => panel?.layers ?? []);
   const drawn = [...layers.flatMap((layer) => layer.components ?? layer), ...maps.flatMap((map) => [map.outlines, map.dots])];
-  for (const { name, colour } of drawn.filter((each) => each?.name)) {
+  for (const { name, colour, kind } of drawn.filter((each) => each?.name)) {
     const item = element(key, "span", "");
-    element(item, "i", "").style.background = colour;
+    element(item, "i", "").style.background = kind === "Hatch" ? `repeating-linear-gradient(135deg, ${colour} 0 1px, transparent 1px 3px)` : colour;
     item.append(name);
   }
   if (spectra.length > 1) element(key, "span", "", "projected on each axis");
   if (merged) element(key, "span", "", "bins merged for display");
-  const choice = element(key, "label", ""), log = Object.assign(element(choice, "input", ""), { type: "checkbox" });
-  choice.append(" log scale");
-  return log;
+}
+
+function addSwitch(parent, words) {
+  const choice = element(parent, "label", ""), box = Object.assign(element(choice, "input", ""), { type: "checkbox" });
+  choice.append(` ${words} `);
+  return box;
 }
 
 async function fill(entry, row) {
@@ -42,14 +46,17 @@ async function fill(entry, row) {
   for (const [index, packed] of entry.drawings.entries()) {
     const drawing = await unpack(packed);
     if (drawing.title && !index) facts.prepend(`${drawing.title} · `);
-    const log = addKey(body, drawing), figures = element(body, "div", "figures");
-    log.onchange = () => {
+    const controls = element(body, "p", "key"), key = element(controls, "small", ""), figures = element(body, "div", "figures");
+    const log = addSwitch(controls, "log scale"), fitted = drawing.fitted && addSwitch(controls, "post-fit");
+    controls.onchange = () => {
+      const shown = fitted?.checked ? { ...drawing, ...drawing.fitted } : drawing;
+      fillKey(key, shown);
       figures.replaceChildren();
-      for (const spectrum of drawing.spectra ?? []) drawSpectrum(figures, spectrum, log.checked);
-      for (const map of drawing.maps ?? []) drawMap(figures, drawing.x, drawing.y, map, palettes[map.palette], log.checked);
+      for (const spectrum of shown.spectra ?? []) drawSpectrum(figures, spectrum, log.checked);
+      for (const map of shown.maps ?? []) drawMap(figures, shown.x, shown.y, map, palettes[map.palette], log.checked);
       if (drawing.posterior) drawPosterior(figures, drawing.posterior);
     };
-    log.onchange();
+    controls.onchange();
   }
 }
 
