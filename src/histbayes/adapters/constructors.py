@@ -7,12 +7,19 @@ import numpy as np
 
 from histbayes.adapters.arrays import numbers
 from histbayes.adapters.dispatch import read_parts, summed
+from histbayes.adapters.systematics.covariance import with_covariance
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.bin_names import first_bin_text
 from histbayes.histogram.binned import Binned
-from histbayes.histogram.contents import checked, is_whole, unknown_errors, with_note
+from histbayes.histogram.contents import (
+    checked,
+    is_whole,
+    unknown_errors,
+    with_note,
+    with_variances,
+)
 from histbayes.histogram.cumulative import differences
 from histbayes.histogram.kinds.efficiencies import (
     as_efficiency,
@@ -26,7 +33,7 @@ from histbayes.histogram.kinds.recognition import (
     with_lost_variances,
 )
 from histbayes.histogram.limits import MAX_BINS
-from histbayes.histogram.reshaping import with_flow_bins, without_density
+from histbayes.histogram.reshaping import with_flow_bins, without_density, without_flow_bins
 from histbayes.histogram.stacking import stacked
 
 KINDS = ("counts", "weighted", "measured", "efficiency", "cumulative")
@@ -60,6 +67,7 @@ def weighted(
     h: Any,
     *,
     variances: Any = None,
+    covariance: Any = None,
     entries: Any = None,
     density: bool = False,
     max_bins: int = MAX_BINS,
@@ -73,6 +81,8 @@ def weighted(
     variances
         Σw² per bin, in place of any stored: an array, with or without the flow bins, or a
         histogram. 0 makes `h` an exact prediction.
+    covariance
+        The covariance matrix of the contents, in place of variances, as for `measured`.
     entries
         The number of events per bin, as an unweighted twin of `h` or an array. With it the mean
         weight is the paper's Σw/N. Without variances, a bin's weights are taken to be equal.
@@ -82,25 +92,38 @@ def weighted(
         As for `compare`.
     """
     parts = _with_stored_weights(h, max_bins)
+    if covariance is not None:
+        _refuse_beside_covariance(variances=variances, entries=entries)
+        whole = with_covariance(_sum_without_errors(parts), covariance, max_bins)
+        return _times_widths(whole) if density else whole
     if variances is not None or entries is not None:
         parts = [_alone(parts, "variances and entries describe")]
     return stacked([_weighted(part, variances, entries, density, max_bins) for part in parts])
 
 
-def measured(h: Any, *, errors: Any = None, max_bins: int = MAX_BINS) -> Binned:
+def measured(
+    h: Any, *, errors: Any = None, covariance: Any = None, max_bins: int = MAX_BINS
+) -> Binned:
     """Take `h` as values with Gaussian errors, such as fitted means or cross sections.
 
     `errors` replaces any stored errors: an array, a histogram, or one number for all bins.
     A bin with value and error 0 has no measurement. Several histograms give their weighted mean,
     unless they were plainly filled with events, which add.
+
+    `covariance` replaces them by a matrix: an array, a TH2, a TMatrixD or ``"file.root:name"``,
+    with a row for each bin in the order of ``values.ravel()``, with or without the flow bins.
     """
     parts = _with_stored_weights(h, max_bins)
+    if covariance is not None:
+        _refuse_beside_covariance(errors=errors)
+        part = _alone(parts, "a covariance describes")
+        return with_covariance(_as(part, "measured"), covariance, max_bins)
     if errors is None:
         parts = [with_honest_errors(part) for part in parts]
     else:
         part = _alone(parts, "errors describe")
         part, given = _per_bin(part, errors, "errors", max_bins)
-        parts = [replace(part, kind="measured", variances=given**2)]
+        parts = [replace(_with_errors(part, given**2), kind="measured")]
     for part in parts:
         if part.kind == "unknown" or (part.kind == "counts" and part.axes[0].indexed):
             raise InputError(f"{part.called} has no errors: give them with measured(h, errors=…)")
@@ -116,6 +139,11 @@ def efficiency(passed: Any, total: Any, *, max_bins: int = MAX_BINS) -> Binned:
     `passed` are among those of `total`. A bin in which `total` is empty has no measurement.
     """
     sides = _yields(passed, max_bins), _yields(total, max_bins)
+    if any(side.terms for side in sides):
+        raise InputError(
+            "passed and total cannot have sources or a covariance: give those to the efficiency, "
+            "as in varied(efficiency(passed, total), …)"
+        )
     kept, whole, shared_flow, notes = on_common_axes(*sides)
     kept, whole = with_flow_bins(kept, shared_flow), with_flow_bins(whole, shared_flow)
     # Negative weights can make Σw of a part exceed that of the whole, but nothing can Σw².
@@ -167,6 +195,8 @@ def _yields(h: Any, max_bins: int) -> Binned:
 
 def _efficiency(part: Binned) -> Binned:
     """One stored as such, or as a quotient whose errors tell its denominators."""
+    if part.terms:  # sources move only values with Gaussian errors
+        return measured(part)
     if part.kind != "efficiency":
         if part.kind == "profile" and could_be_efficiency(replace(part, variances=part.values)):
             return replace(part, kind="efficiency", stated=True)  # of ones and zeros
@@ -205,20 +235,44 @@ def _alone(parts: list[Binned], subject: str) -> Binned:
     return replace(parts[0], components=())
 
 
+def _refuse_beside_covariance(**others: Any) -> None:
+    for name, value in others.items():
+        if value is not None:
+            raise InputError(
+                f"covariance takes the place of {name}, so give only one of the two: add any "
+                "independent variances to its diagonal"
+            )
+
+
+def _sum_without_errors(parts: list[Binned]) -> Binned:
+    """As sums of weights, whose errors are about to be replaced and so need not be known."""
+    return stacked([_as(part, "weighted") for part in parts])
+
+
+def _with_errors(part: Binned, variances: Floats) -> Binned:
+    """In place of all that it had, a covariance included."""
+    terms = tuple(replace(term, shifts=()) for term in part.terms)
+    return with_variances(replace(part, terms=terms), variances)
+
+
+def _times_widths(part: Binned) -> Binned:
+    return with_note(without_density(part), "multiplied by the bin widths")
+
+
 def _counts(part: Binned) -> Binned:
     if (negative := part.values < 0).any():
         raise InputError(
             f"{part.called} is negative in {first_bin_text(part.axes, negative)}, which counts "
             "cannot be: use weighted(h, variances=…)"
         )
-    return checked(_as(part, "counts", variances=part.values))
+    return checked(_as(_with_errors(part, part.values), "counts"))
 
 
 def _weighted(part: Binned, variances: Any, entries: Any, density: bool, max_bins: int) -> Binned:
     stored = part.takes_weights or part.kind not in ("unknown", "counts")
     if variances is not None:
         part, given = _per_bin(part, variances, "variances", max_bins)
-        part = replace(part, variances=given)
+        part = _with_errors(part, given)
     events = part.entries if part.kind == "weighted" else None
     if entries is not None:
         part, events = _per_bin(part, entries, "entries", max_bins)
@@ -228,7 +282,7 @@ def _weighted(part: Binned, variances: Any, entries: Any, density: bool, max_bin
                 "content: fill both from the same events"
             )
     if density:
-        part = with_note(without_density(part), "multiplied by the bin widths")
+        part = _times_widths(part)
     if variances is None and not stored:
         if events is not None:
             squares = part.values**2 / np.where(events > 0, events, 1)
@@ -237,7 +291,7 @@ def _weighted(part: Binned, variances: Any, entries: Any, density: bool, max_bin
             squares = part.values
         else:
             raise unknown_errors(part)
-        part = replace(part, variances=squares)
+        part = with_variances(part, squares)
     return checked(_as(part, "weighted", entries=events))
 
 
@@ -259,11 +313,7 @@ def _per_bin(binned: Binned, source: Any, what: str, max_bins: int) -> tuple[Bin
             "number for each bin"
         )
     if given.shape != binned.values.shape:
-        if np.count_nonzero(inner) < np.count_nonzero(binned.values):
-            binned = with_note(
-                binned, f"the flow bins are left out, since {what} does not cover them"
-            )
-        binned = with_flow_bins(binned, [(False, False)] * len(binned.axes))
+        binned = without_flow_bins(binned, what)
     if (negative := given < 0).any():
         raise InputError(
             f"{what} is negative in {first_bin_text(binned.axes, negative)}: give sizes, not signs"

@@ -15,7 +15,7 @@ import uproot
 from histbayes.adapters import arrays, locations, uhi
 from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.root import histograms, pyroot
-from histbayes.adapters.root.file import members
+from histbayes.adapters.root.file import members, place_of
 from histbayes.adapters.root.plain_bytes import PlainModel
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import checked, unknown_errors
@@ -26,7 +26,11 @@ from histbayes.histogram.stacking import stacked
 
 def to_binned(source: Any, max_bins: int) -> Binned:
     """One side of a comparison, with its kind of content detected."""
-    parts = read_parts(source, max_bins)
+    return as_side(source, read_parts(source, max_bins))
+
+
+def as_side(source: Any, parts: list[Binned]) -> Binned:
+    """`to_binned`, once the `parts` of `source` have been read."""
     # A stored histogram cannot be refilled, and may yet turn out equal to the other side. For one
     # in memory the remedy is at hand, so it is asked for at once.
     stored = isinstance(source, str | os.PathLike | uproot.Model) or pyroot.is_pyroot(source)
@@ -51,7 +55,7 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
         source = pyroot.to_uproot(source, max_bins)
     if isinstance(source, uproot.Model | PlainModel):
         if source.classname != "THStack":
-            return [histograms.read(source, max_bins)]
+            return [replace(histograms.read(source, max_bins), stored_at=place_of(source))]
         source = members(source)
     elif isinstance(source, tuple) and (edges := arrays.numpy_edges(source)):
         return [arrays.read_numpy(source[0], edges, max_bins)]
@@ -61,18 +65,20 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
         return [
             part
             for name, each in source.items()
-            for part in _named(read_parts(each, max_bins, depth + 1), str(name))
+            for part in named(read_parts(each, max_bins, depth + 1), str(name))
         ]
     elif uhi.is_plottable(source):
         return [uhi.read_plottable(source, max_bins)]
-    elif not isinstance(source, hist.Stack) and not _is_list_of_components(source):
+    elif not isinstance(source, hist.Stack) and not is_list_of_components(source):
         return [arrays.read_array(source, max_bins)]
     return [part for each in source for part in read_parts(each, max_bins, depth + 1)]
 
 
-def _is_list_of_components(source: object) -> bool:
+def is_list_of_components(source: object) -> bool:
     """Nested lists of plain numbers are one array; a list of anything else is a sum."""
     if not isinstance(source, list | tuple):
+        return False
+    if isinstance(source, tuple) and arrays.numpy_edges(source):
         return False
     first: Any = source
     for depth in range(100):
@@ -88,7 +94,7 @@ def summed(parts: list[Binned]) -> Binned:
     return stacked([part if part.stated else checked(recognised(part)) for part in parts])
 
 
-def _named(parts: list[Binned], name: str) -> list[Binned]:
+def named(parts: list[Binned], name: str) -> list[Binned]:
     """A named group is one component."""
     whole = parts[0] if len(parts) == 1 else summed(parts)
     return [replace(whole, name=name, components=())]
@@ -99,11 +105,12 @@ def _from_file(location: str | os.PathLike[str], max_bins: int) -> list[Binned]:
     with locations.open_file(name, max_bins, name) as file:
         item = file.find(path) if path else file.only_histogram()
         parts = read_item(file, item, max_bins)
-        return [replace(each, notes=(*file.notes, *each.notes)) for each in parts]
+        place = None if item.is_container else (name, item.path)
+        return [replace(each, notes=(*file.notes, *each.notes), stored_at=place) for each in parts]
 
 
 def read_item(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
     """As `read_parts`, for an object in an open file."""
     parts = read_parts(item.load(), max_bins)
-    parts = parts if item.is_container else _named(parts, item.name)
+    parts = parts if item.is_container else named(parts, item.name)
     return [replace(each, origin=Path(file.name).stem) for each in parts]

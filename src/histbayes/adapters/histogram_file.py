@@ -5,6 +5,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from histbayes.errors import InputError
@@ -67,6 +68,19 @@ class HistogramFile(ABC):
         listed = ", ".join(repr(each) for each in dict.fromkeys(near or paths[:6])) or "nothing"
         ending = "?" if near else ", …" * (len(paths) > 6)
         raise InputError(f"{self.name} has no {path!r}: {hint} {listed}{ending}")
+
+    def histograms_in(self, folder: str) -> dict[str, Item]:
+        """Those directly in `folder`, by their key. Each folder is listed only once."""
+        if folder not in self._listings:
+            below = self.contents(folder).items()
+            self._listings[folder] = {
+                key: item for key, item in below if item.is_histogram and "/" not in key
+            }
+        return self._listings[folder]
+
+    @cached_property
+    def _listings(self) -> dict[str, dict[str, Item]]:
+        return {}
 
     def only_histogram(self) -> Item:
         """A file that holds one histogram can stand for it."""

@@ -1,19 +1,21 @@
 """Compare two histograms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from histbayes.adapters.dispatch import to_binned
+from histbayes.adapters.dispatch import as_side, read_parts
+from histbayes.adapters.systematics.given import is_auto, require_one_role, with_systematics
+from histbayes.adapters.systematics.stored import read_nominal, read_with_variations
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import judge
 from histbayes.comparison.models.model import Model, is_identical
 from histbayes.comparison.models.sourced import SourcedModel
 from histbayes.comparison.options import Options, axis_ranges, rebin_factors
 from histbayes.comparison.result import Comparison, Focus, Verdict, compared_pair
-from histbayes.errors import InputError
+from histbayes.errors import InputError, about
 from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.bin_names import quantity, range_text
 from histbayes.histogram.binned import Binned, Pair
@@ -23,6 +25,7 @@ from histbayes.histogram.kinds.variations import by_label, repeating_axes
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.reshaping import reshaped
+from histbayes.histogram.systematics.covariance import with_room_for_rounding
 from histbayes.text.numbers import p_text
 
 UNTESTABLE = "there are as many free rates as bins, so nothing could be tested"
@@ -44,6 +47,7 @@ def compare(
     max_bins: int = MAX_BINS,
     range: Sequence[float] | Sequence[Sequence[float]] | None = None,
     rebin: int | Sequence[int] | None = None,
+    systematics: Mapping[str, Any] | str | None = None,
 ) -> Comparison:
     """Find out whether two histograms come from one source.
 
@@ -75,6 +79,9 @@ def compare(
         there, without flow bins.
     rebin
         Merge every so many bins, on all ordered axes or with one factor for each axis.
+    systematics
+        Sources that act on all of b, as for `varied`; or ``"auto"``, to take the variations that
+        are stored beside each of b's components.
 
     Raises
     ------
@@ -91,7 +98,7 @@ def compare(
     options = Options(normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins)
     ranges = () if range is None else axis_ranges(range)
     factors = () if rebin is None else rebin_factors(rebin)
-    sides = [_side("a", a, options), _side("b", b, options)]
+    sides = _sides(a, b, systematics, options.max_bins)
     if (ranges or factors) and sides[0].axes[0].indexed != sides[1].axes[0].indexed:
         aligned = on_common_axes(*sides)  # a bare array first takes the other side's edges
         sides = [aligned.a, aligned.b]
@@ -99,12 +106,15 @@ def compare(
     return compare_binned(first, second, options)
 
 
-def _side(letter: str, source: Any, options: Options) -> Binned:
-    try:
-        return to_binned(source, options.max_bins)
-    except InputError as error:
-        error.args = (f"{letter}: {error}",)
-        raise
+def _sides(a: Any, b: Any, systematics: Any, max_bins: int) -> list[Binned]:
+    auto = is_auto(systematics)
+    with about("a"):
+        first = as_side(a, (read_nominal if auto else read_parts)(a, max_bins))
+    with about("b"):
+        second = as_side(b, (read_with_variations if auto else read_parts)(b, max_bins))
+        second = with_systematics(second, systematics, max_bins)
+    require_one_role(first, second)
+    return [first, second]
 
 
 def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
@@ -150,6 +160,7 @@ def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]
 
 def _as_read(reading: Reading, options: Options) -> Comparison:
     pair = pair_up(reading.a, reading.b, flow=options.flow)
+    pair = with_room_for_rounding(pair, options.scale)
     model = model_for(pair, options)
     notes = [*pair.notes, *model.notes]
     if options.tolerance:

@@ -1,7 +1,7 @@
 """The one internal form that every input takes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -82,6 +82,12 @@ class Clues:
     """True for an efficiency that was stored as values and errors."""
     parts: tuple[str, ...] = ()
     """For a sum, the names of what was added."""
+    was_density: bool = False
+    """True if it was given per unit width, as its templates then are too."""
+    variations_found: bool = False
+    """True if it has sources that were stored beside it."""
+    second_moment: float = 0.0
+    """ROOT's running sum of w x²."""
 
     @property
     def mean_weight(self) -> float:
@@ -143,6 +149,10 @@ class Binned:
     """The parts of it that systematic sources move. A sum has those of all its components."""
     constraint: Constraint | None = None
     """What other regions of an analysis say of those sources."""
+    doubts: tuple[str, ...] = ()
+    """What puts any verdict on it in doubt, and so becomes a warning."""
+    stored_at: tuple[str, str] | None = field(default=None, repr=False)
+    """The file and the path that it was read from, where its variations may lie."""
 
     @property
     def is_yield(self) -> bool:

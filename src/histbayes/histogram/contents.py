@@ -11,6 +11,7 @@ from histbayes.errors import InputError
 from histbayes.histogram.bin_names import first_bin_text
 from histbayes.histogram.binned import Axis, Binned, Kind
 from histbayes.histogram.limits import LARGEST_CONTENT
+from histbayes.histogram.sources import shares
 from histbayes.text.numbers import bins_text
 
 
@@ -65,6 +66,21 @@ def with_note(binned: Binned, note: str, **changes: Any) -> Binned:
     return replace(binned, notes=tuple(dict.fromkeys((*binned.notes, note))), **changes)
 
 
+def with_variances(binned: Binned, variances: Floats) -> Binned:
+    """With other variances, of which the parts that sources move keep their shares."""
+    if not binned.terms:
+        return replace(binned, variances=variances)
+    parts = [term.values for term in binned.terms]
+    *by_size, _ = shares([*parts, binned.values - sum(parts)])
+    known = binned.variances > 0
+    before = np.where(known, binned.variances, 1)
+    terms = tuple(
+        replace(term, variances=variances * np.where(known, term.variances / before, share))
+        for term, share in zip(binned.terms, by_size, strict=True)
+    )
+    return replace(binned, variances=variances, terms=terms)
+
+
 def checked(binned: Binned) -> Binned:
     """Refuse impossible numbers, and apply the rules for variances that are missing."""
     if binned.kind == "counts" and not binned.stated:  # detection has seen that they can be
@@ -106,13 +122,12 @@ def _with_missing_variances(binned: Binned) -> Binned:
         variances = np.where(lacking, weight * np.abs(values), variances)
         rule = "the mean weight is borrowed from the nearest bins that have one"
         return with_note(
-            binned,
+            with_variances(binned, variances),
             f"zero variance in {bins_text(int(lacking.sum()))} with content: {rule}",
-            variances=variances,
         )
     if is_whole(values) and not binned.stated:
         note = "whole contents with zero variance in every bin: read as counts"
-        return with_note(binned, note, kind="counts", variances=values, entries=None)
+        return with_note(with_variances(binned, values), note, kind="counts", entries=None)
     return with_note(binned, "zero variance in every bin: read as exact")
 
 

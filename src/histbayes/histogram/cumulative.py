@@ -43,6 +43,12 @@ def differences(binned: Binned) -> Binned:
     return with_note(stepped, note, cumulative=direction, stated=True, guess="")
 
 
+def steps_like(nominal: Binned, template: Binned) -> Binned:
+    """The differences of a varied histogram, taken in the direction of its nominal one."""
+    inner = with_flow_bins(template, [(False, False)] * len(template.axes))
+    return inner.mapped(partial(_steps, nominal.cumulative))
+
+
 def _steps(direction: Direction, array: Floats) -> Floats:
     steps = np.diff(array, prepend=0) if direction == "rising" else -np.diff(array, append=0)
     return np.where(np.abs(steps) > _ROUNDING * np.abs(array), steps, 0.0)

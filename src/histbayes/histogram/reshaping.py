@@ -81,6 +81,14 @@ def with_flow_bins(binned: Binned, kept: Sequence[tuple[bool, bool]]) -> Binned:
     return binned.mapped(lambda array: array[cuts].copy(), axes)
 
 
+def without_flow_bins(binned: Binned, lacking: str) -> Binned:
+    """With a note, if they hold anything, that what is `lacking` does not cover them."""
+    if np.count_nonzero(binned.values[binned.inner]) < np.count_nonzero(binned.values):
+        note = f"the flow bins are left out, since {lacking} does not cover them"
+        binned = with_note(binned, note)
+    return with_flow_bins(binned, [(False, False)] * len(binned.axes))
+
+
 def _wrong_length(option: str, length: int, binned: Binned) -> InputError:
     return InputError(
         f"{option} is given for {length} axes, but {binned.called} has {len(binned.axes)}: "
@@ -107,4 +115,5 @@ def without_density(binned: Binned) -> Binned:
         variances=binned.variances * volume**2,
         components=tuple(without_density(part) for part in binned.components),
         terms=tuple(term.times(volume) for term in binned.terms),
+        clues=replace(binned.clues, was_density=True),
     )

@@ -53,6 +53,17 @@ class Constraint(NamedTuple):
     precision: Floats
 
 
+def shares(parts: Sequence[Floats]) -> list[Floats]:
+    """Each part's share of each bin, by size. A bin that all leave empty goes to the largest."""
+    if not parts:
+        return []
+    sizes = [np.abs(np.nan_to_num(part)) for part in parts]
+    largest = int(np.argmax([size.sum() for size in sizes]))
+    sizes[largest] = np.where(sum(sizes) > 0, sizes[largest], 1.0)
+    total = sum(sizes)
+    return [size / total for size in sizes]
+
+
 def systematic_variance(terms: Sequence[Term]) -> Floats | float:
     """Before any fit: half of each source's up-down difference, added in quadrature."""
     halves: dict[str, Floats] = {}

@@ -26,8 +26,9 @@ def stacked(parts: Sequence[Binned]) -> Binned:
         return parts[0]
     if len({part.cumulative for part in parts if part.values.any()}) > 1:
         raise InputError("only some of the components are cumulative: wrap their whole list in it")
+    doubts = tuple(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
     direction = max(part.cumulative for part in parts)
-    parts = _alike([leaf for part in parts for leaf in part.components or (part,)])
+    parts = _alike([each for part in parts for each in _summands(part)])
     for part in parts:
         if part.kind == "unknown":
             raise unknown_errors(part)
@@ -43,30 +44,43 @@ def stacked(parts: Sequence[Binned]) -> Binned:
     ]
     if not any(part.name for part in parts):
         notes.insert(0, f"the sum of {len(parts)} components")
-    total = replace(parts[0], components=(parts[0],))
+    total = replace(parts[0], components=_leaves(parts[0]))
     for part in parts[1:]:
         total, part, _, more = _without_lone_flow(on_common_axes(total, part))
         notes += [f"summing the components: {note}" for note in more]
         both = [with_denominators_from(total, part), with_denominators_from(part, total)]
-        total = replace(summed_alike(both), components=(*total.components, part))
+        total = replace(summed_alike(both), components=total.components + _leaves(part))
     if total.kind == "measured":
         _require_one_quantity(total.components)
         notes.append(f"the weighted mean of {len(parts)} measurements")
     clues = Clues(
         averaged=all(part.clues.averaged for part in parts),
         denominators_lost=any(part.clues.denominators_lost for part in parts),
-        parts=tuple(part.name for part in parts),
+        parts=tuple(part.name for part in total.components),
+        was_density=all(part.clues.was_density for part in parts),
+        variations_found=any(part.clues.variations_found for part in parts),
     )
     return replace(
         total,
         clues=clues,
-        guess=_guess(total.components),
+        guess="" if total.terms else _guess(total.components),
+        doubts=doubts,
+        stored_at=None,
         cumulative=direction,
         name="",
         title="",
         notes=tuple(dict.fromkeys(notes)),
         components=total.components if total.is_yield else (),
     )
+
+
+def _leaves(part: Binned) -> tuple[Binned, ...]:
+    return part.components or (part,)
+
+
+def _summands(part: Binned) -> tuple[Binned, ...]:
+    """A sum with sources or a covariance is more than its components, and is added whole."""
+    return (part,) if part.terms else _leaves(part)
 
 
 def _alike(parts: list[Binned]) -> list[Binned]:

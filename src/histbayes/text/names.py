@@ -23,6 +23,12 @@ def short_names(names: list[str]) -> list[str]:
     return [printable("/".join(each[shared:])) for each in parts]
 
 
+def listed(names: list[str], most: int = 4) -> str:
+    """The first few names, and how many more there are."""
+    shown = ", ".join(map(repr, names[:most]))
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
 _UNIT = re.compile(r"^(.*?\S)(?:\s*\[([^\[\]]+)\]|\s+\(([^()]+)\))$")
 
 

@@ -9,6 +9,7 @@ import uproot
 
 from histbayes.adapters.histogram_file import HistogramFile, Item, colon_hint
 from histbayes.adapters.root.histograms import is_histogram_class, name_of, unsupported
+from histbayes.adapters.root.matrices import is_matrix_class
 from histbayes.adapters.root.plain_bytes import declared_bins, plain_histogram
 from histbayes.errors import InputError
 from histbayes.histogram.limits import MAX_BINS, MAX_DEPTH, check_bins, check_depth
@@ -74,6 +75,8 @@ class RootFile(HistogramFile):
             elif is_histogram_class(classname):
                 raw = partial(self._stored_bytes, key, path)
                 yield Item(path, classname, load, is_histogram=True, stored_bytes=raw, name=name)
+            elif is_matrix_class(classname):
+                yield Item(path, classname, load)
             else:
                 yield Item(path, classname, _raising(unsupported(classname, path)))
 
@@ -174,6 +177,14 @@ def members(container: Any) -> list[Any]:
     holder = {"THStack": "fHists", "TFolder": "fFolders"}.get(container.classname)
     held = container.member(holder) if holder else container
     return [each for each in held or () if each is not None]
+
+
+def place_of(model: Any) -> tuple[str, str] | None:
+    """The file and the path from which uproot read an object, if it still knows them."""
+    key = getattr(model, "parent", None)
+    if not isinstance(key, uproot.reading.ReadOnlyKey) or not isinstance(key.file.file_path, str):
+        return None
+    return key.file.file_path, "/".join((*getattr(key.parent, "path", ()), key.fName))
 
 
 def _open(location: str, name: str) -> Any:

@@ -39,6 +39,7 @@ _WAYS_OUT = (
         "TDirectory|TFile|TList|THashList|TObjArray",
         "name one histogram in it, or use compare_files",
     ),
+    ("TMatrix", "give it as the errors of a histogram, with measured(h, covariance=…)"),
     ("TGraph", "pass its points as measured(values, errors=…)"),
 )
 
@@ -173,6 +174,7 @@ def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Bin
         sum_of_squares=model.member("fTsumw2"),
         averaged=bool(bits & _IS_AVERAGE),
         unweighted=bool(bits & _IS_NOT_WEIGHTED),
+        second_moment=model.member("fTsumwx2"),
     )
     binned = stored_yields(axes, values, variances, clues=clues, **about)
 

@@ -83,7 +83,8 @@ def plain_histogram(classname: str, data: bytes) -> PlainModel | None:
         cursor.skip(3)  # line, fill and marker styles
         (cells,) = cursor.fields(">i")
         members |= {name: _axis(cursor) for name in ("fXaxis", "fYaxis", "fZaxis")}
-        members["fEntries"], members["fTsumw"], members["fTsumw2"] = cursor.fields(">4xddd40x")
+        sums = cursor.fields(">4xddd8xd24x")
+        members |= zip(("fEntries", "fTsumw", "fTsumw2", "fTsumwx2"), sums, strict=True)
         cursor.array()  # contours
         members["fSumw2"] = cursor.array()
         cursor.text()  # drawing options

@@ -11,6 +11,7 @@ from typing import Any
 
 from histbayes.adapters.root.file import RootFile
 from histbayes.adapters.root.histograms import is_histogram_class, unsupported
+from histbayes.adapters.root.matrices import is_matrix_class
 from histbayes.errors import InputError
 from histbayes.histogram.limits import check_bins
 
@@ -37,7 +38,7 @@ def to_uproot(source: Any, max_bins: int) -> Any:
             "the PyROOT object is a null pointer, as Get returns for a name that is not in the "
             "file: check the name, and that the file is still open"
         ) from None
-    if not is_histogram_class(classname) and classname != "THStack":
+    if not (is_histogram_class(classname) or is_matrix_class(classname) or classname == "THStack"):
         raise unsupported(classname, name)
     if hasattr(source, "GetNbinsX"):
         check_bins(source.GetNbinsX() * source.GetNbinsY() * source.GetNbinsZ(), max_bins, name)

@@ -23,6 +23,9 @@ class Caution(NamedTuple):
 
 def cautions(pair: Pair, scale: float) -> Iterator[Caution]:
     """`scale` is the factor applied to b."""
+    for letter, side in (("a", pair.a), ("b", pair.b)):
+        for doubt in side.doubts:
+            yield Caution(f"{letter}: {doubt}", ("consistent", "different"))
     yield from _summed_by_name(pair, scale)
     if not pair.a.is_yield:
         return

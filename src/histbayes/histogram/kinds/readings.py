@@ -10,7 +10,7 @@ import numpy as np
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import side_text
 from histbayes.histogram.binned import Binned
-from histbayes.histogram.contents import as_yield, with_note
+from histbayes.histogram.contents import as_yield, with_note, with_variances
 from histbayes.histogram.cumulative import differences
 from histbayes.histogram.kinds.efficiencies import as_efficiency, could_be_efficiency
 from histbayes.histogram.kinds.recognition import as_weights
@@ -125,7 +125,7 @@ def _as_values(side: Binned) -> Binned:
 
 
 def _as_counters(side: Binned) -> Binned:
-    return replace(side, kind="counts", variances=side.values) if side.guess else side
+    return replace(with_variances(side, side.values), kind="counts") if side.guess else side
 
 
 def _as_weights(side: Binned) -> Binned:
@@ -150,6 +150,8 @@ def of_common_kind(a: Binned, b: Binned) -> tuple[Binned, Binned]:
             f"only one side is cumulative in this way (a is {one}, b is {two}): wrap both in "
             "cumulative(…), summed in the same direction"
         )
+    if a.terms or b.terms:
+        a, b = _beside_sources(a, b), _beside_sources(b, a)
     a, b = _beside_quotient(a, b), _beside_quotient(b, a)
     if a.kind == b.kind or (a.is_yield and b.is_yield) or "unknown" in (a.kind, b.kind):
         return a, b
@@ -159,6 +161,35 @@ def of_common_kind(a: Binned, b: Binned) -> tuple[Binned, Binned]:
         f"{side_text('a', a)} is {_KINDS[a.kind]} and {side_text('b', b)} is {_KINDS[b.kind]}, "
         "which are different things: to compare their values and errors all the same, wrap both "
         "in measured(…)"
+    )
+
+
+def _beside_sources(side: Binned, other: Binned) -> Binned:
+    """Sources cannot move an efficiency, so neither side may be taken for one."""
+    guessed = side.clues.denominators_lost and not side.stated
+    return with_gaussian_errors(side) if other.kind == "measured" or guessed else side
+
+
+def with_gaussian_errors(binned: Binned) -> Binned:
+    """A profile or an efficiency as measured values, which sources can move. Others stay."""
+    if binned.kind not in ("profile", "efficiency") or binned.entries is None:
+        return binned
+    entries, filled = np.where(binned.filled, binned.entries, 1), binned.filled
+    if binned.kind == "efficiency":  # Laplace's rule of succession gives 0 and 1 an error
+        share = (binned.values * entries + 1) / (entries + 2)
+        variances = share * (1 - share) / entries
+    else:  # one more entry of the usual spread gives a bin of one entry an error
+        freedom = np.maximum(entries - 1, 0).sum()
+        usual = np.nansum(binned.variances * entries**2) / max(freedom, 1)
+        variances = binned.variances + usual / entries**2
+    return with_note(
+        binned,
+        f"{_KINDS[binned.kind]}, read as values with Gaussian errors to allow for the sources",
+        kind="measured",
+        variances=variances * filled,
+        entries=None,
+        sum_of_weights=None,
+        unbinned=None,
     )
 
 
@@ -177,7 +208,7 @@ def _beside_quotient(side: Binned, other: Binned) -> Binned:
 
 def _may_follow(side: Binned) -> bool:
     plain = side.is_yield or side.kind == "measured"
-    return plain and not side.stated and could_be_efficiency(side)
+    return plain and not side.stated and not side.terms and could_be_efficiency(side)
 
 
 def _beside_measured(side: Binned) -> Binned:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from histbayes.histogram.binned import Binned
-from histbayes.histogram.contents import is_whole, stored_yields, with_note
+from histbayes.histogram.contents import is_whole, stored_yields, with_note, with_variances
 from histbayes.histogram.kinds import signs
 from histbayes.histogram.kinds.efficiencies import (
     as_efficiency,
@@ -37,7 +37,7 @@ def recognised(binned: Binned) -> Binned:
         return binned  # other libraries record nothing, so only an efficiency's errors can tell
     if signs.is_scaled_counts(binned) and not clues.averaged:
         return binned
-    if _is_efficiency(binned):
+    if _is_efficiency(binned) and not binned.terms:
         note = (
             "its errors are binomial, so it is read as an efficiency, with estimated denominators "
             f"where it is 0 or 1; {_OVERRULE}"
@@ -104,7 +104,7 @@ def as_weights(binned: Binned) -> Binned:
     """With the whole histogram's mean weight in every bin."""
     variances = binned.values * binned.clues.mean_weight
     kind = stored_yields(binned.axes, binned.values, variances).kind
-    return replace(binned, kind=kind, variances=variances, takes_weights=True)
+    return replace(with_variances(binned, variances), kind=kind, takes_weights=True)
 
 
 def _is_efficiency(binned: Binned) -> bool:
@@ -172,8 +172,11 @@ def _looks_like_ratios(binned: Binned) -> bool:
         return False
     if values.min() >= 0 and _is_too_precise(binned):
         return True
+    # Many yields lie between 5 and 100, so per cent needs a further trace of the division.
+    divided = _counts_its_entries(binned) and signs.has_moment_of_centres(binned)
+    units = (1, _PERCENT) if divided else (1,)
     return bool(
-        _USUAL_RATIOS[0] < np.median(values) < _USUAL_RATIOS[1]
+        any(_USUAL_RATIOS[0] < np.median(values) / unit < _USUAL_RATIOS[1] for unit in units)
         and np.median(signs.effective_events(binned)) > _PRECISE
         and not signs.has_unit_area(binned)
         and not signs.errors_follow_contents(binned)

@@ -1,5 +1,7 @@
 """The traces that filling, scaling and dividing leave in contents and errors."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -64,6 +66,15 @@ def has_unit_area(binned: Binned) -> bool:
     """With or without the flow bins."""
     totals = binned.values.sum(), binned.values[binned.inner].sum()
     return any(abs(total - 1) < 1e-5 for total in totals)
+
+
+def has_moment_of_centres(binned: Binned) -> bool:
+    """Fill sums w x² at each entry's own x, whereas Divide can only take the bins' centres."""
+    axis = binned.axes[0]
+    along_x = binned.values[binned.inner].reshape(axis.size, -1).sum(axis=1)
+    with np.errstate(all="ignore"):  # an edge may be infinite
+        moment = along_x @ ((axis.edges[:-1] + axis.edges[1:]) / 2) ** 2
+    return math.isclose(moment, binned.clues.second_moment, rel_tol=_PRECISIONS[0])
 
 
 def has_binomial_errors(binned: Binned, unit: float = 1.0) -> bool:

@@ -1,0 +1,1 @@
+"""Put systematic sources, or a covariance matrix, on a histogram."""
