@@ -60,7 +60,7 @@ def view_of(result: Comparison, most_bins: int, *, fitted: bool = False) -> View
 def _is_all_free(result: Comparison) -> bool:
     """Whether free rates can match every bin. A bin's evidence is then only that of their prior."""
     free = sum(each.free for each in result.sources.values())
-    return result.consistent and free >= np.count_nonzero(model_of(result).used) > 0
+    return result.consistent and free >= int(model_of(result).used.sum()) > 0
 
 
 def view_of_one(histogram: Binned, letter: str, most_bins: int) -> View:
