@@ -45,6 +45,9 @@ def output_flags(*, plot: str, plots: str) -> Callable[[Command], Command]:
         click.option("--xlabel", help="Such as 'm_{#tau#tau} [GeV]'."),
         click.option("--ylabel", help="Such as Events."),
         click.option("--logx/--no-logx", default=None, help="A logarithmic x axis, or not."),
+        click.option(
+            "--fitted", is_flag=True, help="Draw after the fit of the systematic sources."
+        ),
         click.option("--logy", is_flag=True, help="A logarithmic y axis, or colour scale."),
         click.option(
             "--per-width/--per-bin",

@@ -1,5 +1,6 @@
 """The flags that the commands have in common."""
 
+import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
@@ -23,6 +24,8 @@ _SETTINGS = (
     "kind",
     "rebin",
     "range",
+    "systematics",
+    "covariance",
     "include",
     "exclude",
     "ignore_missing",
@@ -55,6 +58,17 @@ _FLAGS = (
         "--range", type=(float, float), metavar="LOW HIGH", help="Compare only this part of x."
     ),
     click.option(
+        "--systematics",
+        multiple=True,
+        metavar="auto|NAME=SIZE",
+        callback=lambda context, option, given: _systematics(given),
+        help="Take the variations stored beside b; or a source on all of b: lumi=0.025, "
+        "xsec=+0.1,-0.05, rate=free, jes=f.root:up,f.root:down. Repeatable.",
+    ),
+    click.option(
+        "--covariance", metavar="FILE:PATH", help="A TH2 or TMatrix: a's, or b's if a is counts."
+    ),
+    click.option(
         "--include", multiple=True, metavar="GLOB", help="Compare only these paths. Repeatable."
     ),
     click.option("--exclude", multiple=True, metavar="GLOB", help="Skip these paths. Repeatable."),
@@ -70,6 +84,33 @@ _FLAGS = (
     click.option("--verbose", "-v", is_flag=True, help="List everything."),
     click.option("--json", type=OUTPUT, help="Write a JSON report; - for standard output."),
 )
+
+
+def _systematics(given: tuple[str, ...]) -> str | dict[str, Any] | None:
+    """As `compare` takes them."""
+    if given in ((), ("auto",)):
+        return "auto" if given else None
+    sources: dict[str, Any] = {}
+    for each in given:
+        name, _, text = each.partition("=")
+        if not text or name in sources:
+            raise click.BadParameter(
+                f"{each!r}: give 'auto' alone, or each source once, as in lumi=0.025"
+            )
+        sides = tuple(_number_or_text(part) for part in text.split(","))
+        if re.fullmatch(r"0,\d+", text):
+            raise click.BadParameter(
+                f"{each!r}: a comma parts up from down; write {name}=0.{text[2:]}"
+            )
+        sources[name] = sides[0] if len(sides) == 1 else sides
+    return sources
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def with_options(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:

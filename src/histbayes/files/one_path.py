@@ -1,12 +1,14 @@
 """Compare the objects at one path. Whatever goes wrong there stays there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from histbayes.adapters.histogram_file import Item
+from histbayes.adapters.systematics.spellings import variation_keys
 from histbayes.comparison.compare import UNTESTABLE, compare_binned
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
@@ -20,7 +22,14 @@ from histbayes.files.entry import (
     has_p_value,
 )
 from histbayes.files.job import Job, Opened, Sketch, Unpaired
-from histbayes.files.reading import changed_since, read_side, read_sides, read_unpaired, reopened
+from histbayes.files.reading import (
+    REGION,
+    changed_since,
+    read_side,
+    read_sides,
+    read_unpaired,
+    reopened,
+)
 from histbayes.files.settings import Treatment
 from histbayes.files.workers import opened_in_worker
 from histbayes.histogram.binned import Binned
@@ -36,8 +45,11 @@ def examine_batch(job: Job, paths: Sequence[str]) -> list[Entry]:
 
 def examine(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
     """The statuses are those of each pair alone; `decide` then allows for their number."""
+    variations = cache(
+        lambda: variation_keys(key for side in opened.sides[1:] for key in side.items)
+    )
     for path in paths:
-        entry = _examined(job, opened, path)
+        entry = _examined(job, opened, path, variations)
         if job.sketch and entry.status != "skipped" and not drawings_of(entry):
             entry = replace(entry, _drawings=_sketch_uncompared(job, job.sketch, opened, entry))
         yield entry
@@ -56,7 +68,7 @@ def with_drawings(entries: Sequence[Entry], job: Job, sketch: Sketch) -> Iterato
             yield replace(entry, _drawings=drawings_of(again))
 
 
-def _examined(job: Job, opened: Opened, path: str) -> Entry:
+def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[str]]) -> Entry:
     holders = [side for side in opened.sides if path in side.items]
     items = [side.items[path] for side in holders]
     entry = Entry(path, "skipped", name=items[0].name, classname=items[0].classname)
@@ -65,6 +77,8 @@ def _examined(job: Job, opened: Opened, path: str) -> Entry:
         return replace(entry, reason="excluded")
     if not opened.single and not any(item.is_histogram for item in items):
         return replace(entry, reason=f"a {entry.classname} is not a histogram")
+    if treatment.finds_variations and entry.classname != REGION and path in variations():
+        return replace(entry, reason="a variation of another histogram")
     if path not in opened.sides[0].items:
         return replace(entry, status="added", reason=f"only in {holders[0].file.name}")
     if len(holders) == 1:

@@ -7,6 +7,10 @@ from functools import partial
 from histbayes.adapters.constructors import of_kind
 from histbayes.adapters.dispatch import read_item
 from histbayes.adapters.histogram_file import HistogramFile, Item
+from histbayes.adapters.systematics.axis import nominal_parts
+from histbayes.adapters.systematics.covariance import with_covariance
+from histbayes.adapters.systematics.given import require_one_role, with_systematics
+from histbayes.adapters.systematics.stored import read_varied
 from histbayes.errors import InputError
 from histbayes.files.job import Job, Opened, Side
 from histbayes.files.settings import Treatment
@@ -14,6 +18,9 @@ from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.reshaping import reshaped
+
+REGION = "region"
+"""The class name of a region's entry."""
 
 
 class AlreadyRead(HistogramFile):
@@ -27,7 +34,7 @@ class AlreadyRead(HistogramFile):
     def walk(self, towards: str = "") -> Iterator[Item]:
         """See `HistogramFile`."""
         for path in self._histograms:
-            yield Item(path, "region", partial(self._load, path), is_histogram=True, name=path)
+            yield Item(path, REGION, partial(self._load, path), is_histogram=True, name=path)
 
     def close(self) -> None:
         """Nothing is held open."""
@@ -42,11 +49,13 @@ class AlreadyRead(HistogramFile):
 def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned, Binned]:
     """b is the sum over those later files that have the path."""
     first, *later = opened.sides
-    a = read_side([first], path, treatment)
-    b = read_side([side for side in later if path in side.items], path, treatment)
+    if isinstance(first.file, AlreadyRead):
+        return read_side([first], path, treatment), read_side(later, path, treatment)
+    a = read_sum([first], path, treatment)
+    b = read_sum([side for side in later if path in side.items], path, treatment, is_b=True)
     if lacking := [side.file.name for side in later if path not in side.items]:
         b = with_note(b, f"absent from {', '.join(lacking)}, and taken to be empty there")
-    return a, b
+    return finished_pair(a, b, treatment)
 
 
 def read_unpaired(sides: list[Side], path: str, treatment: Treatment) -> Binned:
@@ -74,17 +83,32 @@ def changed_since(what: str) -> InputError:
 
 
 def read_side(sides: list[Side], path: str, treatment: Treatment) -> Binned:
-    """The sum over `sides`, which all have the path."""
+    """One side alone, without the sources and the covariance that the settings give a pair."""
     if isinstance(sides[0].file, AlreadyRead):
         finished: Binned = sides[0].items[path].load()
         return finished
-    limit = treatment.options.max_bins
-    parts = [part for side in sides for part in read_item(side.file, side.items[path], limit)]
-    return treated(parts, treatment)
+    return reshaped(read_sum(sides, path, treatment), treatment.range, treatment.rebin)
 
 
-def treated(parts: list[Binned], treatment: Treatment) -> Binned:
-    """Their sum, of the kind and in the bins that the settings ask for."""
-    limit = treatment.options.max_bins
-    binned = of_kind(parts, treatment.kind, density=treatment.density, max_bins=limit)
-    return reshaped(binned, treatment.range, treatment.rebin)
+def read_sum(sides: list[Side], path: str, treatment: Treatment, *, is_b: bool = False) -> Binned:
+    """The sum over `sides`, which all have the path, in its stored bins."""
+    limit, auto = treatment.options.max_bins, treatment.finds_variations
+    read = read_varied if auto and is_b else read_item
+    parts = [part for side in sides for part in read(side.file, side.items[path], limit)]
+    if auto and not is_b:
+        parts = nominal_parts(parts)
+    return of_kind(parts, treatment.kind, density=treatment.density, max_bins=limit)
+
+
+def finished_pair(a: Binned, b: Binned, treatment: Treatment) -> tuple[Binned, Binned]:
+    """With the covariance, the sources and the bins that the settings ask for."""
+    limit, note = treatment.options.max_bins, "its errors are the given covariance"
+    # Counts have Poisson errors, so beside them the matrix can only be the prediction's.
+    if treatment.covariance and a.kind == "counts":
+        b = with_note(with_covariance(b, treatment.covariance, limit), note)
+    elif treatment.covariance:
+        a = with_note(with_covariance(a, treatment.covariance, limit), note)
+    b = with_systematics(b, treatment.systematics, limit)
+    require_one_role(a, b)
+    a, b = (reshaped(side, treatment.range, treatment.rebin) for side in (a, b))
+    return a, b

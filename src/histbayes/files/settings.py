@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from histbayes.comparison.options import Options
+from histbayes.text.names import without_secrets
 
 OPTION_KEYS = tuple(each.name for each in fields(Options))
 
@@ -20,6 +21,14 @@ class Treatment:
     rebin: tuple[int, ...] = ()
     range: tuple[tuple[float, float], ...] = ()
     skip: bool = False
+    systematics: str | Mapping[str, Any] | None = None
+    covariance: str | None = None
+    """Where the matrix is, as ``file.root:path``."""
+
+    @property
+    def finds_variations(self) -> bool:
+        """Whether b takes the variations that are stored beside it."""
+        return self.systematics == "auto"
 
     def changed(self, values: Mapping[str, Any]) -> "Treatment":
         """With some keys overridden."""
@@ -104,4 +113,6 @@ def _plain(value: Any) -> Any:
         return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, tuple | list):
         return [_plain(each) for each in value]
+    if isinstance(value, str):
+        return without_secrets(value) if "://" in value else value
     return None if value in (float("inf"), float("-inf")) else value

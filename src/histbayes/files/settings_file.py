@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from histbayes.adapters.constructors import KINDS
+from histbayes.adapters.systematics.given import checked_setting
 from histbayes.comparison.options import axis_ranges, rebin_factors
-from histbayes.errors import InputError
+from histbayes.errors import InputError, about
 from histbayes.files.format_version import check_format_version
 from histbayes.files.settings import OPTION_KEYS, REGION_KEYS, Settings, Treatment
 from histbayes.text.names import without_secrets
@@ -20,7 +21,7 @@ from histbayes.text.names import without_secrets
 FORMAT_VERSION = 1
 _FOR_PATHS = (
     *(key for key in OPTION_KEYS if key not in ("alpha", "max_bins")),
-    *("kind", "density", "rebin", "range", "skip"),
+    *("kind", "density", "rebin", "range", "skip", "systematics", "covariance"),
 )
 _FOR_FILES = ("include", "exclude", "ignore_missing", "require_identical")
 _AT_TOP = (*_FOR_PATHS, "alpha", "max_bins", *_FOR_FILES)
@@ -131,6 +132,15 @@ def _value(key: str, value: Any) -> Any:
         return globs
     elif key == "data" and not (isinstance(value, str) and value):
         raise InputError(f"data must be the name of a histogram, not {value!r}")
+    elif key == "systematics":
+        with about(key):
+            return checked_setting(value)
+    elif key == "covariance" and value is not None:
+        if not isinstance(value, str | os.PathLike):
+            raise InputError(
+                f"covariance must name a matrix, as 'file.root:path', not {value!r:.60}"
+            )
+        return os.fspath(value)
     elif key == "mass":
         return _mass(value)
     elif key == "samples":

@@ -11,6 +11,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from histbayes.adapters.analyses.region import listed
+from histbayes.adapters.systematics.spellings import variation_keys
 from histbayes.errors import InputError
 
 _DATA_NAMES = ("data_obs", "data", "Data", "DATA", "obsData", "observed", "pseudodata")
@@ -73,13 +74,15 @@ def names_by_place(keys: Sequence[str], places: list[Place]) -> dict[Place, list
 
 
 def nominal(names: Sequence[str]) -> list[str]:
-    """The names that do not continue another, as ttbar_jesUp continues ttbar."""
-    known = set(names)
-    return [
-        name
-        for name in names
-        if not any(name[: found.start()] in known for found in re.finditer("_", name))
-    ]
+    """The names that are not variations of another, as ttbar_jesUp is of ttbar."""
+    variations = variation_keys(names)
+    return [name for name in names if name not in variations]
+
+
+def continuing(names: Sequence[str], others: Sequence[str]) -> list[str]:
+    """The nominal names that continue one of `others`, as ttbar_fine continues ttbar."""
+    starts = tuple(f"{other}_" for other in others)
+    return [name for name in nominal(names) if name.startswith(starts)]
 
 
 def chosen_samples(names: Sequence[str], asked: Sequence[str]) -> list[str]:
@@ -90,14 +93,14 @@ def chosen_samples(names: Sequence[str], asked: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def guessed_samples(names: Sequence[str], data: str, where: str) -> list[str]:
-    """All but data, variations and sums."""
+def guessed_samples(names: Sequence[str], data: str, where: str, *, signal: bool) -> list[str]:
+    """All but data, variations, sums, and what may be a part or a copy of another."""
+    not_samples = {data, *_DATA_NAMES, *continuing(names, names)}
     samples = [
-        name
-        for name in nominal(names)
-        if name not in (data, *_DATA_NAMES) and not _SUM.fullmatch(name)
+        name for name in nominal(names) if name not in not_samples and not _SUM.fullmatch(name)
     ]
-    stems = Counter(re.sub(r"\d{2,}", "#", name) for name in samples)
+    added = [name for name in samples if signal or not is_signal(name)]
+    stems = Counter(re.sub(r"\d{2,}", "#", name) for name in added)
     for stem, count in stems.items():
         if count >= _FEWEST_HYPOTHESES:
             raise InputError(

@@ -11,6 +11,7 @@ from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import is_whole
 from histbayes.histogram.sources import Term
 from histbayes.histogram.stacking import stacked
+from histbayes.histogram.systematics.covariance import with_matrix
 
 FREE_OF_BOUNDS = "free rates may take any positive value, whatever their bounds"
 STARTED_AT_ONE = "a factor that does not start above 0 is started at 1"
@@ -48,18 +49,12 @@ class Region:
         total, notes = stacked(kept), list(self.notes)
         covariance = self.covariance if signal else self.background_covariance
         if covariance is not None and covariance.any():
-            total = _with_covariance(total, covariance)
+            total = with_matrix(total, covariance)
         if signals and signal:
             notes.append(f"the signal ({signals}) is included at its nominal strength")
         elif signals:
             notes.append(f"the signal ({signals}) is left out: signal=True (--signal) adds it")
         return replace(total, notes=(*total.notes, *notes))
-
-
-def _with_covariance(total: Binned, covariance: Floats) -> Binned:
-    strengths, directions = np.linalg.eigh(covariance)
-    shifts = tuple((directions * np.sqrt(np.maximum(strengths, 0))).T)
-    return replace(total, terms=(Term(total.values, total.variances, shifts=shifts),))
 
 
 def numbered_axis(size: int) -> Axis:

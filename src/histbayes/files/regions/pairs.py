@@ -11,7 +11,7 @@ from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.locations import open_file
 from histbayes.errors import InputError
 from histbayes.files.job import Operand, Side
-from histbayes.files.reading import read_side, treated
+from histbayes.files.reading import finished_pair, read_sum
 from histbayes.files.settings import Settings, Treatment
 from histbayes.histogram.binned import Binned
 
@@ -35,9 +35,17 @@ def read_pairs(operand: Operand, settings: Settings) -> tuple[dict[str, Sides], 
     pairs: dict[str, Sides] = {}
     for region in regions:
         treatment = settings.treatment(region.name)
+        if treatment.kind or treatment.density:
+            raise InputError(
+                f"{name} says itself what its contents are: leave out kind and density, which are "
+                "for a plain ROOT file"
+            )
+        if treatment.finds_variations:  # the model has them already
+            treatment = replace(treatment, systematics=None)
         try:
-            simulation = region.simulation(asked.signal)
-            pairs[region.name] = treated([region.data], treatment), treated([simulation], treatment)
+            pairs[region.name] = finished_pair(
+                region.data, region.simulation(asked.signal), treatment
+            )
         except InputError as error:
             pairs[region.name] = error
     return pairs, _signal_note(regions, included=asked.signal)
@@ -77,9 +85,15 @@ class _PlainFile:
         if not asked.data:
             notes.append(f"{self._data} is taken for the data; data= (--data) names another")
         if not asked.samples:
-            guessed = layout.guessed_samples(everywhere, self._data, self._file.name)
+            guessed = layout.guessed_samples(
+                everywhere, self._data, self._file.name, signal=asked.signal
+            )
             used = [name for name in guessed if asked.signal or not layout.is_signal(name)]
             notes.append(f"the samples are guessed to be {', '.join(used)}")
+            if unclear := layout.continuing(everywhere, guessed):
+                notes.append(
+                    f"left out, since they may be parts or copies of those: {listed(unclear)}"
+                )
             if len(used) < len(guessed):
                 notes.append(f"left out as signal: {listed(filter(layout.is_signal, guessed))}")
         pairs: dict[str, Sides] = {}
@@ -100,15 +114,16 @@ class _PlainFile:
             absent = [each for each in asked.samples if not layout.chosen_samples(names, [each])]
             notes = [f"absent here, and taken to be empty: {listed(absent)}"] if absent else []
         else:
-            chosen = layout.guessed_samples(names, self._data, self._file.name)
+            chosen = layout.guessed_samples(names, self._data, self._file.name, signal=asked.signal)
             notes = ["the samples were guessed from their names: samples= (--samples) gives them"]
         samples = tuple(
             Sample(self._read(place, each, treatment), not asked.samples and layout.is_signal(each))
             for each in chosen
         )
         region = Region(name, self._read(place, self._data, treatment), samples, tuple(notes))
-        return region.data, region.simulation(asked.signal)
+        return finished_pair(region.data, region.simulation(asked.signal), treatment)
 
     def _read(self, place: layout.Place, name: str, treatment: Treatment) -> Binned:
-        histogram = read_side([Side(self._file, self._items)], place.key(name), treatment)
+        sides = [Side(self._file, self._items)]
+        histogram = read_sum(sides, place.key(name), treatment, is_b=name != self._data)
         return replace(histogram, name=name)
