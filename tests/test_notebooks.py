@@ -26,7 +26,7 @@ def test_it_runs_and_shows_its_figures(path, tmp_path, monkeypatch):
     notebook = nbformat.read(path, 4)
     stored = figures(notebook)
     nbclient.execute(notebook, cwd=str(tmp_path / "notebooks"))
-    drawing = [cell.cell_type == "code" and ".plot(" in cell.source for cell in notebook.cells]
+    drawing = [cell.cell_type == "code" and ".plot" in cell.source for cell in notebook.cells]
     assert figures(notebook) == stored == drawing
     outputs = [each for cell in notebook.cells for each in cell.get("outputs", [])]
     assert [each.text for each in outputs if "findfont" in each.get("text", "")] == []

@@ -61,6 +61,13 @@ def test_three_hundred_names_do_not_touch():
         assert np.all([figure.bbox.contains(box.x0, box.y0) for box in boxes])
 
 
+def test_a_region_that_was_not_tested_claims_no_agreement():
+    figure, _ = against([50], sample("x", [10], mu="free")).plot()
+    headline, warning = figure.findobj(lambda each: each.get_gid() == "caption")
+    assert headline.get_text() == "Not tested"
+    assert "free rates" in warning.get_text()
+
+
 def test_what_cannot_be_drawn(result):
     with pytest.raises(InputError, match="no named systematic sources"):
         compare([1], [2]).plot_sources()

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
+from numbers import Number
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from histbayes.adapters.dispatch import read_parts
 from histbayes.comparison.classical_tests import chi2_of, ks_of
 from histbayes.comparison.findings.causes import explain
 from histbayes.comparison.findings.finding import Finding
@@ -24,10 +27,12 @@ from histbayes.core.paper import posterior
 from histbayes.core.paper.evidences import Evidence
 from histbayes.core.paper.mixture import Diagnosis, probability_same
 from histbayes.core.paper.posterior import Posterior
-from histbayes.histogram.binned import Pair
+from histbayes.errors import InputError
+from histbayes.histogram.binned import Binned, Pair
+from histbayes.histogram.stacking import stacked
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Sequence
 
     from histbayes.plot.figure import Plot
 
@@ -185,6 +190,14 @@ class Comparison:
         ratio_range: tuple[float, float] | None = None,
         style: Any = None,
         fitted: bool = False,
+        experiment: str | None = None,
+        status: str | None = None,
+        lumi: float | str | None = None,
+        energy: float | str | None = None,
+        signal: Any = None,
+        signal_scale: float = 1.0,
+        components: Sequence[str] | Mapping[str, str] | None = None,
+        colors: Sequence[Any] | Mapping[str, Any] | None = None,
     ) -> Plot:
         """Draw the two histograms, their ratio, and the posterior of π.
 
@@ -210,6 +223,17 @@ class Comparison:
             An mplhep experiment style such as "CMS", or any matplotlib style, for this figure only.
         fitted
             Draw the histograms and their uncertainty after the fit of any systematic sources.
+        experiment, status, lumi, energy
+            The label, as in "CMS", "Simulation Preliminary", 138 (fb⁻¹) and 13 (TeV). Text may
+            give another unit. What is not given is not shown.
+        signal, signal_scale
+            A histogram, or a dict of them by name, to draw over the stack, and a factor for it.
+            It takes no part in the comparison.
+        components
+            Their names from the top of the stack down, or a dict that also gives the name to show
+            for each. Those shown under one name are added.
+        colors
+            A list in the order of the stack, or a dict by the names of components and signals.
 
         Returns
         -------
@@ -220,7 +244,25 @@ class Comparison:
         from histbayes.plot.look import Look
 
         look = Look(
-            layout, labels, xlabel, ylabel, title, logx, logy, density, ratio_range, fitted, style
+            layout=layout,
+            labels=labels,
+            xlabel=xlabel,
+            ylabel=ylabel,
+            title=title,
+            logx=logx,
+            logy=logy,
+            density=density,
+            ratio_range=ratio_range,
+            style=style,
+            fitted=fitted,
+            experiment=experiment,
+            status=status,
+            lumi=lumi,
+            energy=energy,
+            signal_scale=signal_scale,
+            components=components,
+            colors=colors,
+            signals=_signals(signal, self.options.max_bins),
         )
         return draw(self, look, ax)
 
@@ -296,6 +338,32 @@ class Comparison:
             else replace(each, text=f"in {focus.label}, {each.text}")
             for each in explain(model, judged)
         )
+
+
+def _signals(given: Any, max_bins: int) -> tuple[Binned, ...]:
+    """Read here, since a renderer reads nothing. A dict holds several, and a list is a sum."""
+    if given is None:
+        return ()
+    several = isinstance(given, Mapping) and not all(
+        isinstance(each, Number) for each in given.values()
+    )
+    return tuple(
+        _signal(str(name), source, max_bins)
+        for name, source in (given.items() if several else [("", given)])
+    )
+
+
+def _signal(name: str, source: Any, max_bins: int) -> Binned:
+    """Only its contents are drawn, so it needs no errors."""
+    try:
+        parts = read_parts(source, max_bins)
+        if any(part.kind in ("profile", "efficiency") for part in parts):
+            raise InputError("it holds means or efficiencies: give a histogram of yields")
+        total = stacked([replace(part, kind="weighted", guess="") for part in parts])
+    except InputError as error:
+        error.args = (f"signal: {error}",)
+        raise
+    return replace(total, name=name or total.name or "Signal")
 
 
 def compared_pair(result: Comparison) -> Pair:

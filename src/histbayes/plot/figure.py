@@ -7,15 +7,18 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from histbayes.comparison.result import Comparison, compared_pair, retitled
 from histbayes.errors import InputError
-from histbayes.plot.caption import add_caption
+from histbayes.plot.caption import add_caption, make_room, move_to_own_strip
+from histbayes.plot.experiment import add_label_above, add_label_inside, shrink_to_fit
 from histbayes.plot.labels import label
+from histbayes.plot.legend import register
 from histbayes.plot.look import Look, settings, styled_figure
 from histbayes.plot.maps import draw_maps
-from histbayes.plot.placement import INSET_SIZE, add_legend, arrange
+from histbayes.plot.placement import INSET_SIZE, arrange
 from histbayes.plot.posterior import draw_posterior
 from histbayes.plot.spectrum import draw_spectrum
 from histbayes.view.bins import View, view_of
@@ -26,6 +29,7 @@ from histbayes.view.spectrum import Spectrum, spectra_of
 
 _MOST_BINS = {1: 2000, 2: 400, 3: 200}  # along each axis, by the number of dimensions
 _POSTERIOR_POINTS = 400
+_OVER_LABEL = 1.9  # the height of a title over an experiment's label, in units of the font's size
 
 
 class Plot(NamedTuple):
@@ -52,19 +56,18 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     """See `Comparison.plot`."""
     dimensions = len(compared_pair(result).axes)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
-    view = view_of(result, _MOST_BINS[min(dimensions, 3)], fitted=look.fitted)
+    view = view_of(result, _MOST_BINS[min(dimensions, 3)], fitted=look.fitted, signals=look.signals)
     grid = _grid(dimensions, look)
     if ax is None:
         with styled_figure(look.style, in_pyplot=in_pyplot) as figure:
-            return _fill(_new_axes(figure, grid), result, view, look, own_figure=True)
+            return _fill(_new_axes(figure, grid, look), result, view, look, given=None)
     style: Any = settings(look.style, own_figure=False)
     with mpl.rc_context(style):
-        return _fill(_given_axes(ax, grid), result, view, look, own_figure=False)
+        return _fill(_given_axes(ax, grid), result, view, look, given=ax)
 
 
-def _fill(
-    axes: list[Axes], result: Comparison, view: View, look: Look, *, own_figure: bool
-) -> Plot:
+def _fill(axes: list[Axes], result: Comparison, view: View, look: Look, *, given: Any) -> Plot:
+    """`given` is the user's `ax`."""
     figure: Any = axes[0].figure.figure
     panels, names = list(axes), names_of(result, look.labels, label)
     if len(view.axes) == 2:
@@ -74,17 +77,40 @@ def _fill(
         lowest, place_legend = _spectra(axes, spectra_of(view, look, names, label), look)
     curve = posterior_curve(result, _POSTERIOR_POINTS)
     draw_posterior(axes[-1], curve, inset=len(axes) > len(panels))
-    inches = Bbox.union([each.get_window_extent() for each in panels]).width / figure.dpi
+    heading = _add_heading(panels, view, look, own_figure=given is None)
+
+    inches = _width(panels) / figure.dpi
     caption = add_caption(lowest, result, view, inches=inches, flags=look.for_command)
-    if own_figure:
-        _move_to_own_strip(caption, figure)
-    if look.title is not None:
-        whole = own_figure and len(view.axes) > 1
-        (figure.suptitle if whole else axes[0].set_title)(label(look.title), fontsize="medium")
+    if given is None:
+        move_to_own_strip(caption, figure)
+    elif figure.get_layout_engine() is None:
+        make_room(caption, panels, inside=isinstance(given, Axes))
     figure.draw_without_rendering()
+    shrink_to_fit(heading, _width(panels))
     if place_legend:
         place_legend()
+    figure.sca(axes[0])  # so that pyplot's own functions draw among the histograms
     return Plot(figure, tuple(axes))
+
+
+def _width(panels: list[Axes]) -> float:
+    return float(Bbox.union([each.get_window_extent() for each in panels]).width)
+
+
+def _add_heading(panels: list[Axes], view: View, look: Look, *, own_figure: bool) -> list[Text]:
+    """The title, and under it the texts of the experiment's label, which are returned."""
+    main, maps, texts = panels[0], len(view.axes) == 2, []
+    if maps or not look.is_atlas:
+        right = main if len(view.axes) == 1 else panels[1 if maps else -1]
+        texts = add_label_above(main, right, look, over_titles=maps)
+    if look.title is None:
+        return texts
+    if own_figure and len(view.axes) > 1:
+        main.figure.suptitle(label(look.title), fontsize="medium")
+    else:
+        pad = _OVER_LABEL * mpl.rcParams["font.size"] if texts and not maps else None
+        main.set_title(label(look.title), fontsize="medium", pad=pad)
+    return texts
 
 
 def _grid(dimensions: int, look: Look) -> _Grid:
@@ -100,8 +126,11 @@ def _grid(dimensions: int, look: Look) -> _Grid:
     return _Grid(2, 1, [(0, 0), (1, 0)], (1, 1), tall)
 
 
-def _new_axes(figure: Any, grid: _Grid) -> list[Axes]:
-    figure.set_size_inches(np.multiply(mpl.rcParams["figure.figsize"], grid.size))
+def _new_axes(figure: Any, grid: _Grid, look: Look) -> list[Axes]:
+    width, height = mpl.rcParams["figure.figsize"]
+    if look.style:  # its size may be meant for one panel with no caption
+        height = max(height, width)
+    figure.set_size_inches(np.multiply((width, height), grid.size))
     spec = figure.add_gridspec(grid.rows, grid.columns, **grid.options | {"hspace": 0})
     return [figure.add_subplot(spec[cell]) for cell in grid.cells]
 
@@ -123,19 +152,6 @@ def _given_axes(ax: Any, grid: _Grid) -> list[Axes]:
     raise InputError(f"ax must be one subplot, or {len(grid.cells)} Axes, one for each panel")
 
 
-def _move_to_own_strip(caption: list[Any], figure: Any) -> None:
-    """The caption runs under all panels, so the layout must not count it as part of the first."""
-    for text in caption:
-        text.remove()
-        figure.add_artist(text)
-    # In units of the font's size, a text takes 1.6 with its gap, and each further line 1.25.
-    points = sum(
-        (1.6 + 1.25 * text.get_text().count("\n")) * text.get_fontsize() for text in caption
-    )
-    strip = points / 72 / figure.get_figheight()
-    figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
-
-
 def _spectra(
     axes: list[Axes], spectra: list[Spectrum], look: Look
 ) -> tuple[Axes, Callable[[], None]]:
@@ -152,6 +168,15 @@ def _spectra(
         draw_spectrum(upper, lower if spectrum.lower else None, spectrum, logy=look.logy)
         for spectrum, upper, lower in zip(spectra, axes[::2], axes[1::2], strict=False)
     ]
-    legend = add_legend(main, rows[0])
-    legend.set_in_layout(False)
-    return axes[1] if first.lower else main, lambda: arrange(main, first, legend, inset)
+    register(main, rows[0])
+    inside = []
+    if look.is_atlas:  # it starts beyond any underflow bin
+        edge = first.axis.edges[first.axis.closed[0]], main.get_ylim()[1]
+        start = float((main.transScale + main.transLimits).transform(edge)[0])
+        inside = add_label_inside(main, look, start)
+
+    def place() -> None:
+        shrink_to_fit(inside[:2], _width([main]))
+        arrange(main, first, rows[0], inset, inside)
+
+    return axes[1] if first.lower else main, place

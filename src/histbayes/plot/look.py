@@ -1,8 +1,9 @@
 """Matplotlib styles that stay local to one figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import matplotlib as mpl
@@ -10,6 +11,7 @@ import matplotlib.style
 import mplhep
 from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 
 from histbayes.errors import InputError
@@ -36,8 +38,31 @@ class Look(Choices):
     """The choices of what is drawn, and the matplotlib style to draw it in."""
 
     style: Any = None
+    experiment: str | None = None
+    status: str | None = None
+    lumi: float | str | None = None
+    energy: float | str | None = None
     for_command: bool = False
     """Whether advice in the caption names flags too."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for option, text in (("experiment", self.experiment), ("status", self.status)):
+            if not isinstance(text, str | None):
+                raise InputError(f"{option} must be text, not {text!r}")
+        for option, amount in (("lumi", self.lumi), ("energy", self.energy)):
+            if not (isinstance(amount, str | None) or (isinstance(amount, Real) and amount > 0)):
+                raise InputError(
+                    f"{option} must be a positive number, or text with its unit, not {amount!r}"
+                )
+        colours = self.colors.values() if isinstance(self.colors, Mapping) else self.colors or ()
+        if wrong := [each for each in colours if not is_color_like(each)]:
+            raise InputError(f"colors has {wrong[0]!r}, which is no colour that matplotlib knows")
+
+    @property
+    def is_atlas(self) -> bool:
+        """Whether the label follows ATLAS's custom, and not that of CMS and most others."""
+        return (self.experiment or "").startswith("ATLAS")
 
 
 def settings(style: Any, *, own_figure: bool) -> dict[str, Any]:

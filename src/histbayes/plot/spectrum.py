@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 from histbayes.plot.layers import LegendRows, draw_layer
 from histbayes.plot.ticks import mark_axis
 from histbayes.view.axes import DrawnAxis
-from histbayes.view.layers import Marks, Panel, Shade, Stack
+from histbayes.view.layers import Marks, Panel, Shade, Stack, Step
 from histbayes.view.spectrum import Spectrum
 
 
@@ -34,7 +34,7 @@ def _draw_panel(
     annotations: LegendRows = []
     for layer in panel.layers:
         rows = draw_layer(ax, layer, axis.edges, marks_at=0.992 if is_main else 0.975)
-        if isinstance(layer, Stack):
+        if isinstance(layer, Stack) or (isinstance(layer, Step) and layer.dashed):
             components += rows
         elif isinstance(layer, Shade | Marks):
             annotations += rows

@@ -67,11 +67,13 @@ def _in_order(results: FileComparison) -> list[Entry]:
 
 
 def _heading(results: FileComparison) -> dict[str, Any]:
+    headline = overview.headline(results)
+    colour = colours.VERDICT_TEXT["consistent" if results.consistent else "different"]
     return {
-        "headline": overview.headline(results),
-        "headline_colour": colours.VERDICT_TEXT[
-            "consistent" if results.consistent else "different"
-        ],
+        "headline": headline,
+        "headline_colour": colours.UNTESTED_TEXT
+        if headline.startswith(overview.NOT_TESTED)
+        else colour,
         "failure_colour": colours.VERDICT_TEXT["different"],
         "warning_background": colours.WARNING_BACKGROUND,
         "backgrounds": colours.STATUS_BACKGROUNDS,

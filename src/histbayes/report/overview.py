@@ -10,6 +10,7 @@ from histbayes.view.remedies import with_flags
 
 NOTHING_COMPARED = "nothing was compared: no histogram is on both sides, or all are excluded"
 _MOST_FILES, _MOST_NOTES = 6, 5  # a sum may have hundreds of files, and a note on each
+NOT_TESTED = "NOT TESTED"
 
 
 def headline(results: FileComparison) -> str:
@@ -26,7 +27,7 @@ def headline(results: FileComparison) -> str:
         warned = sum(bool(entry.warnings) for entry in results.entries) - untested
         ending = f"({basis}){warned_text(warned)}; {untested:,} could not be tested"
     if results.consistent and total == counts["missing"]:
-        return f"NOT TESTED: the free rates of {untested:,} could fit any data"
+        return f"{NOT_TESTED}: the free rates of {untested:,} could fit any data"
     if results.consistent:
         return f"PASSED: {total - counts['missing']:,} compared, none differs {ending}"
     return f"FAILED: {len(results.failures):,} of {total:,} {ending}"

@@ -23,7 +23,9 @@ def as_lines(
             Text(f"{count:,} {status}", STATUS_STYLES[status]) for status, count in counts
         ),
     ]
-    last = Text(overview.headline(results), "bold green" if results.consistent else "bold red")
+    headline = overview.headline(results)
+    passed = "bold" if headline.startswith(overview.NOT_TESTED) else "bold green"
+    last = Text(headline, passed if results.consistent else "bold red")
 
     def rows(lines: list[Text]) -> int:
         return sum(max(1, math.ceil(line.cell_len / width)) for line in lines)

@@ -1,6 +1,6 @@
 """Where a histogram's bins lie along a drawn axis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,12 @@ from histbayes.histogram.binned import Axis
 from histbayes.view.names import Typeset
 
 _NARROWEST_FLOW = 22  # a flow bin takes 1/22 of the axis at least, so that its name fits
+_WIDE_STEP = 5  # a last bin this many times as wide as the one before it collects a tail
+_FEWEST_CROWDED = 8  # fewer bins than this can still be read in half of an axis
 
 
 class OpenBin(NamedTuple):
-    """A flow bin or one with an infinite edge. It is set off by a line at its `boundary`."""
+    """A flow bin, or one that is too wide to draw. It is set off by a line at its `boundary`."""
 
     name: str
     boundary: float
@@ -38,6 +40,10 @@ class DrawnAxis:
 
 def drawn_axis(axis: Axis, typeset: Typeset, *, log: bool = False) -> DrawnAxis:
     """The description of one axis."""
+    last_name = "to ∞"
+    if not log and _ends_in_wide_bin(axis):
+        last_name = f"to {axis.edges[-1]:g}"
+        axis = replace(axis, edges=np.append(axis.edges[:-1], np.inf))
     edges = _finite_edges(axis, log=log)
     inner = edges[axis.inner.start : axis.inner.stop + 1]
     real = np.flatnonzero(np.isfinite(axis.edges)) + axis.underflow
@@ -48,13 +54,21 @@ def drawn_axis(axis: Axis, typeset: Typeset, *, log: bool = False) -> DrawnAxis:
             (axis.underflow, "underflow", inner[0], edges[0]),
             (axis.overflow, "overflow", inner[-1], edges[-1]),
             (np.isinf(axis.edges[0]), "from −∞", inner[1], inner[0]),
-            (np.isinf(axis.edges[-1]), "to ∞", inner[-2], inner[-1]),
+            (np.isinf(axis.edges[-1]), last_name, inner[-2], inner[-1]),
         )
         if present
     )
     title = typeset(axis.title or axis.name or ("bin" if axis.indexed else ""))
     whole_numbers = axis.indexed or axis.integer
     return DrawnAxis(title, edges, log, closed, open_bins, axis.labels, whole_numbers)
+
+
+def _ends_in_wide_bin(axis: Axis) -> bool:
+    """Whether a last bin for the tail would press all the others into less than half the axis."""
+    if axis.size <= _FEWEST_CROWDED or axis.labels is not None or is_logarithmic(axis):
+        return False
+    widths = np.diff(axis.edges)
+    return bool(np.inf > widths[-1] > max(widths[:-1].sum(), _WIDE_STEP * widths[-2]))
 
 
 def is_logarithmic(axis: Axis) -> bool:

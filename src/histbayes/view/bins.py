@@ -12,6 +12,7 @@ from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.merging import coarser, regrouped
 from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
 from histbayes.view.sources import after_fit, is_moved_by_fit
+from histbayes.view.stacks import on_compared_bins
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class View:
     """The sides to draw. A histogram with no partner has one, and is both `a` and `b` here."""
     stage: str = ""
     """If a fit of systematic sources moves the histograms, "pre-fit" or "post-fit"."""
+    signals: tuple[Binned, ...] = ()
+    """Drawn over the others, and no part of the comparison."""
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -39,13 +42,15 @@ class View:
         return self.a.axes
 
 
-def view_of(result: Comparison, most_bins: int, *, fitted: bool = False) -> View:
+def view_of(
+    result: Comparison, most_bins: int, *, fitted: bool = False, signals: Sequence[Binned] = ()
+) -> View:
     """The bins of a comparison. Axes with more than `most_bins` bins are merged down to that."""
     pair, stage = compared_pair(result), ""
     if is_moved_by_fit(pair):
         pair, stage = (after_fit(model_of(result)), "post-fit") if fitted else (pair, "pre-fit")
     evidence, marked = np.zeros(pair.compared.shape), np.zeros_like(pair.compared)
-    if result.verdict != "identical" and not _is_all_free(result):
+    if result.verdict != "identical" and not is_untested(result):
         bins = result.bins(flow=True)
         evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
         marked = bins.p_distinct > 0.5
@@ -53,14 +58,16 @@ def view_of(result: Comparison, most_bins: int, *, fitted: bool = False) -> View
     boxes = tuple(
         tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
     )
-    whole = View(a, b, result.scale, evidence, marked, boxes, stage=stage)
+    overlaid = tuple(on_compared_bins(each, pair) for each in signals)
+    whole = View(a, b, result.scale, evidence, marked, boxes, stage=stage, signals=overlaid)
     return _merged(_without_empty_flow(whole), most_bins)
 
 
-def _is_all_free(result: Comparison) -> bool:
-    """Whether free rates can match every bin. A bin's evidence is then only that of their prior."""
+def is_untested(result: Comparison) -> bool:
+    """Whether free rates match every bin, as a warning then says. No bin has any evidence."""
     free = sum(each.free for each in result.sources.values())
-    return result.consistent and free >= int(model_of(result).used.sum()) > 0
+    doubted = result.consistent and bool(result.warnings)
+    return doubted and free >= int(model_of(result).used.sum()) > 0
 
 
 def view_of_one(histogram: Binned, letter: str, most_bins: int) -> View:
@@ -87,9 +94,11 @@ def _without_empty_flow(view: View) -> View:
         )
         for box in view.boxes
     )
-    a, b = with_flow_bins(view.a, flow), with_flow_bins(view.b, flow)
+    a, b, *signals = (with_flow_bins(each, flow) for each in (view.a, view.b, *view.signals))
     evidence, marked = view.evidence[cuts], view.marked[cuts]
-    return replace(view, a=a, b=b, evidence=evidence, marked=marked, boxes=boxes)
+    return replace(
+        view, a=a, b=b, evidence=evidence, marked=marked, boxes=boxes, signals=tuple(signals)
+    )
 
 
 def _merged(view: View, most_bins: int) -> View:
@@ -106,10 +115,14 @@ def projected(view: View, keep: int) -> View:
         if position != keep:
             view = _regrouped(view, position, np.zeros(axis.extent, np.intp), whole)
 
-    a, b = (side.mapped(np.ravel, (side.axes[keep],)) for side in (view.a, view.b))
+    a, b, *signals = (
+        each.mapped(np.ravel, (each.axes[keep],)) for each in (view.a, view.b, *view.signals)
+    )
     nothing = np.zeros(view.axes[keep].extent)
     boxes = tuple((box[keep],) for box in view.boxes)
-    return replace(view, a=a, b=b, evidence=nothing, marked=nothing > 0, boxes=boxes)
+    return replace(
+        view, a=a, b=b, evidence=nothing, marked=nothing > 0, boxes=boxes, signals=tuple(signals)
+    )
 
 
 def _regrouped(view: View, position: int, targets: Ints, axis: Axis) -> View:
@@ -128,6 +141,7 @@ def _regrouped(view: View, position: int, targets: Ints, axis: Axis) -> View:
         view.merged,
         view.letters,
         view.stage,
+        tuple(regrouped(each, position, targets, axis) for each in view.signals),
     )
 
 

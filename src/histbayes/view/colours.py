@@ -19,6 +19,8 @@ _COMPONENTS = (
     *("#92dadd", "#b9ac70", "#717581", "#e76300"),
 )
 
+SIGNALS = ("#008b45", "#00249c", "#c000c0", "#00b7c7")
+
 CONTENTS_PALETTE, EVIDENCE_PALETTE = "viridis", "RdBu_r"
 PALETTES = {
     CONTENTS_PALETTE: (
@@ -33,6 +35,7 @@ PALETTES = {
 """Matplotlib's colour maps by name, in even steps, for the page, which is made without it."""
 
 VERDICT_TEXT = {"identical": "#1d4ed8", "consistent": "#15803d", "different": "#b91c1c"}
+UNTESTED_TEXT = "#555555"
 WARNING_TEXT, WARNING_BACKGROUND, WARNING_STYLE = "#9a4b00", "#fdf0c8", "yellow"
 STATUS_BACKGROUNDS = {
     "different": "#fbc9c4",

@@ -28,7 +28,7 @@ class Band:
     """The errors of a series, as a translucent box in each bin."""
 
     series: Series
-    colour: str
+    colour: Colour
     opacity: float = colours.BAND_OPACITY
     name: str | None = None
 
@@ -36,6 +36,8 @@ class Band:
 @dataclass(frozen=True)
 class Step(Band):
     """A band with a stepped line along its values."""
+
+    dashed: bool = False
 
 
 @dataclass(frozen=True)

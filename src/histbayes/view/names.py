@@ -42,7 +42,8 @@ def names_of(result: Comparison, labels: Sequence[str] | None, typeset: Typeset)
     for letter, side, name in zip("ab", (pair.a, pair.b), side_names(pair), strict=True):
         if not name or side.components or name.lower() in ("data", "data_obs"):
             role = "MC" if side.kind == "weighted" else "Data"
-            name = role if result.model == "data-mc" else letter
+            is_model = letter == "b" and bool(side.components and side.terms)
+            name = role if result.model == "data-mc" or (is_model and role == "MC") else letter
         names.append(typeset(f"{name[:_SHORTENED_NAME]}…" if len(name) > _LONGEST_NAME else name))
     return Names(*names)
 

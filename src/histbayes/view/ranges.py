@@ -13,6 +13,7 @@ Limits: TypeAlias = tuple[float, float]
 _MARGIN = 0.07  # of the range of the contents, left free at each end
 _LOG_ROOM_BELOW, _LOG_ROOM_ABOVE = 3, 2  # as factors
 _BAND_REACH = 2  # a band has room up to this many times the largest content
+_NEGLIGIBLE = 1e-3  # events: fits keep empty bins positive with 1e-9 or so
 _USUAL_PERCENT = 70  # the lower panel has room for twice the reach of this share of the bins
 _CLEAR_SIGMAS = 3  # and for every bin that is this far off
 _LOWER_HEADROOM = 1.15
@@ -45,9 +46,11 @@ def band_reach(series: Series, *, yields: bool) -> tuple[Floats, Floats]:
     return np.maximum(low, np.where(series.values < 0, -most, 0)), np.minimum(high, most)
 
 
-def log_range(values: Floats, tops: Floats) -> Limits | None:
-    """Room for the positive values, if there are any."""
+def log_range(values: Floats, tops: Floats, *, one_event: float = 0) -> Limits | None:
+    """Room for the positive values, if there are any, down to a small share of `one_event`."""
     positive = values[values > 0]
+    if (notable := positive > _NEGLIGIBLE * one_event).any():
+        positive = positive[notable]
     if not positive.size:
         return None
     return float(positive.min()) / _LOG_ROOM_BELOW, float(np.nanmax(tops)) * _LOG_ROOM_ABOVE

@@ -6,8 +6,8 @@ import numpy as np
 
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
-from histbayes.histogram.bin_names import component_names, quantity
-from histbayes.histogram.binned import Binned
+from histbayes.histogram.bin_names import quantity
+from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.cumulative import accumulated
 from histbayes.view import colours, ranges
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
@@ -16,7 +16,6 @@ from histbayes.view.choices import Choices
 from histbayes.view.layers import (
     Arrows,
     Band,
-    Component,
     Hatch,
     Layer,
     Level,
@@ -29,6 +28,7 @@ from histbayes.view.layers import (
 )
 from histbayes.view.names import Names, Typeset, value_title
 from histbayes.view.series import Series, difference, ratio, series_of
+from histbayes.view.stacks import check_names, signal_colour, stack_of
 
 CROWDED = 150  # from this many bins on, markers would merge into a blot
 _UNEVEN = 1.01  # bins are uneven if the widest is this many times as wide as the narrowest
@@ -67,19 +67,18 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
     per_width = _is_per_width(view, choices)
     view = replace(view, a=accumulated(view.a), b=accumulated(view.b))
     a, b = series_of(view.a), series_of(view.b).times(view.scale)
-    factor: Floats | float = 1.0
-    if per_width:  # a flow bin has no width, and takes that of the bin beside it
-        factor = 1 / np.pad(np.diff(axis.edges), (int(axis.underflow), int(axis.overflow)), "edge")
+    factor = 1 / _widths(axis) if per_width else 1.0
     series = {"a": a.times(factor), "b": b.times(factor)}
 
     layers: list[Layer] = []
     heights: list[Floats] = []
     hanging: list[Floats] = []
     stacked = "b" if view.b.components and "b" in view.letters else "a"
+    check_names(view.a if stacked == "a" and view.a.components else view.b, choices)
     for letter in view.letters:
         side, scale = (view.a, 1.0) if letter == "a" else (view.b, view.scale)
         if letter == stacked and side.components:
-            stack = _stack(side, factor * scale, typeset)
+            stack = _stack(side, factor * scale, choices, typeset)
             layers.append(stack)
             heights += [np.zeros(axis.extent), *(at.base + at.values for at in stack.components)]
             hanging += [at.values for at in stack.components if at.hangs]
@@ -90,7 +89,9 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
         else:
             layers.append(histogram)
             heights += histogram.series.ends
-    layers += _findings(view, name="range that differs")
+    signals = _signals(view, factor, choices, typeset)
+    heights += [each.series.values for each in signals]
+    layers += [*signals, *_findings(view, name="range that differs")]
     lower = None
     if choices.layout == "paper":
         layers += _marks(view)
@@ -105,7 +106,13 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
         ranges.linear_range(
             np.concatenate([values, *hanging]), bottoms, tops, yields=view.a.is_yield
         ),
-        ranges.log_range(values, tops),
+        ranges.log_range(
+            np.append(values, [each.series.values.max() for each in signals]),
+            tops,
+            one_event=np.min(factor)
+            if view.a.kind == "counts" and view.b.kind == "weighted"
+            else 0,
+        ),
     )
     return Spectrum(drawn_axis(axis, typeset, log=bool(choices.logx)), main, lower, tops)
 
@@ -113,14 +120,21 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
 def _is_per_width(view: View, choices: Choices) -> bool:
     """Whether yields are divided by their bins' widths."""
     axis = view.axes[0]
-    if not view.a.is_yield or axis.labels is not None or not np.isfinite(axis.edges).all():
+    if not view.a.is_yield or axis.labels is not None or np.isinf(np.diff(axis.edges)).all():
         return False
     if choices.density is not None:
         return choices.density
     if view.a.cumulative or view.b.cumulative:  # a bin's content does not grow with its width
         return False
-    widths = np.diff(axis.edges)
+    widths = _widths(axis)
     return bool(widths.max() > _UNEVEN * widths.min()) and not (choices.logx or view.merged)
+
+
+def _widths(axis: Axis) -> Floats:
+    """A flow bin or an open one has no width, and takes that of the nearest bin that has."""
+    finite = np.diff(axis.edges[np.isfinite(axis.edges)])
+    before = axis.underflow + int(np.isinf(axis.edges[0]))
+    return np.pad(finite, (before, axis.extent - finite.size - before), "edge")
 
 
 def _title(view: View, choices: Choices, typeset: Typeset, *, per_width: bool) -> str:
@@ -154,23 +168,24 @@ def _hatch(view: View, letter: str, series: Series, names: Names) -> Hatch:
     return Hatch(series, colour, f"Total unc.{whose}{stage}")
 
 
-def _stack(side: Binned, factor: Floats | float, typeset: Typeset) -> Stack:
-    """The first component lies on top, so that the legend reads as the stack does.
+def _stack(side: Binned, factor: Floats | float, choices: Choices, typeset: Typeset) -> Stack:
+    parts = stack_of(side, factor, choices).components
+    return Stack(tuple(replace(each, name=typeset(each.name)) for each in parts))
 
-    A component that is negative overall, such as interference, hangs down from zero.
-    """
-    standing = hanging = np.zeros(side.values.size)
-    components: list[Component] = []
-    for number, name in reversed(list(enumerate(component_names(side)))):
-        values = side.components[number].values * factor
-        hangs = bool(values.sum() < 0)
-        if hangs:
-            base, hanging = hanging, hanging + values
-        else:
-            base, standing = standing, standing + values
-        name = typeset(name or f"component {number + 1}")
-        components.insert(0, Component(name, colours.component_colour(number), values, base, hangs))
-    return Stack(tuple(components))
+
+def _signals(view: View, factor: Floats | float, choices: Choices, typeset: Typeset) -> list[Step]:
+    """Each from zero, and not on top of the stack. The legend gives the scale."""
+    times = "" if choices.signal_scale == 1 else f" × {choices.signal_scale:g}"
+    return [
+        Step(
+            series_of(accumulated(signal)).times(factor * choices.signal_scale),
+            signal_colour(choices, signal.name, number),
+            opacity=0,
+            name=typeset(signal.name) + times,
+            dashed=True,
+        )
+        for number, signal in enumerate(view.signals)
+    ]
 
 
 def _lower_panel(view: View, a: Series, b: Series, choices: Choices, names: Names) -> Panel:
