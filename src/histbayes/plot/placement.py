@@ -19,6 +19,7 @@ _MARGIN = 0.025
 _FLOW_NAME_FOOT, _FLOW_NAME_LOWERED = 0.72, 0.4
 _LOWEST_FLOOR = 0.05  # the drawing is never pressed flatter than this
 _NO_FIT = 100  # the cost of a box that sticks out, which grows with how far it does
+_SLACK = (1.02, 1.07)  # type is rounded to pixels, so a legend may grow at a lower resolution
 INSET_SIZE = (0.27, 0.19)
 
 
@@ -61,7 +62,7 @@ def arrange(
     for shape in shapes_for(rows):
         if any(plan.cost <= 1 + shape.cost for plan in plans):
             break
-        sizes = [_extent(ax, add_legend(ax, rows, shape)), *insets]
+        sizes = [_extent(ax, add_legend(ax, rows, shape)).expanded(*_SLACK), *insets]
         for boxes in _layouts(sizes, taken, span):
             outside = sum(map(_overhang, boxes))
             cost = (
