@@ -74,6 +74,12 @@ def test_merged_bins_and_projections_keep_the_correlation(fitted):
             assert band(spectrum.main).series.above == pytest.approx([error] * 2)
 
 
+def test_free_rates_that_do_the_same_leave_the_error_of_the_data():
+    parts = sample("x", [100], mu="free", jes=1.3), sample("y", [30], nu="free")
+    [spectrum] = spectra(against([400], *parts), fitted=True)
+    assert band(spectrum.main).series.above == pytest.approx([400**0.5], rel=0.05)
+
+
 def test_maps_move_with_the_fit():
     result = against(np.full((2, 2), 200), sample("x", np.full((2, 2), 100), mu="free"))
     for fitted, level in ((False, 100), (True, 200)):

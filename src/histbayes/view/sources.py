@@ -45,12 +45,16 @@ def after_fit(model: Model) -> Pair:
     at = sources.at(theta)
     named = dict(zip(sources.names, theta, strict=False))
     nameless = iter(theta[sources.first_nameless :])
+    # Free rates that do the same thing have vast errors. Those cancel only in the response with
+    # which they were worked out, and not for a rate that the fit has let vanish.
+    near = sources.at(fit.start) if np.count_nonzero(fit.prior.free) > 1 else at
+    uncertain = moves & (fit.response.any(axis=1) | ~fit.prior.free)
     sides = []
-    for side, moved, kept in ((at.pair.a, at.a, kept_a), (at.pair.b, at.b, kept_b)):
+    for side, moved, kept in ((at.pair.a, near.a, kept_a), (at.pair.b, near.b, kept_b)):
         # A shift has no name, so a component's is known again by its numbers.
         shifted = {shift.tobytes(): next(nameless) for shift in _shifts(side)}
         parts = [_moved(part, named, shifted) for part in side.components]
-        left = (fit.root[:, moves] @ moved.response[moves]).reshape(-1, *side.values.shape)
+        left = (fit.root[:, uncertain] @ moved.response[uncertain]).reshape(-1, *side.values.shape)
         term = Term(side.values, side.variances, shifts=(*left, *kept))
         terms = (term,) if side.terms or left.any() else ()
         sides.append(replace(side, components=_adding_up(parts, side.values), terms=terms))
