@@ -2,8 +2,9 @@
 
 python benchmarks/regions.py WORKSPACE.json…    # needs pyhf and cabinetry
 
-A region is cut out of its workspace, without the signal. Our time includes reading it, while
-cabinetry's is that of the fit with its goodness of fit, on a model that is already built.
+A region is cut out of its workspace, without the signal. The first ratio is that of cabinetry's
+fit with its goodness of fit to our whole comparison, with the model already read on both sides. The
+second starts from the file on both sides.
 """
 
 import json
@@ -19,6 +20,9 @@ import cabinetry
 import pyhf
 
 import histbayes
+from histbayes.files.compare_files import run
+from histbayes.files.regions.compare_regions import regions_job
+from histbayes.files.settings import Settings
 
 LEAST_SPEEDUP, MOST_LOADS = 100, 50
 
@@ -57,15 +61,21 @@ def background_of(document, channel):
     }
 
 
-def cabinetry_seconds(document):
-    """None if its fit fails."""
-    workspace = pyhf.Workspace(document)
+def pyhf_model(path):
+    workspace = pyhf.Workspace(load(path))
     model = workspace.model(poi_name=None)
-    fit = partial(cabinetry.fit.fit, model, workspace.data(model), goodness_of_fit=True)
-    try:
-        return seconds(fit)
-    except pyhf.exceptions.FailedMinimization:
-        return None
+    return model, workspace.data(model)
+
+
+def speedups(path):
+    """Once the model is read, and from the file."""
+    reading = seconds(partial(pyhf_model, path))
+    fitting = seconds(partial(cabinetry.fit.fit, *pyhf_model(path), goodness_of_fit=True))
+    job = regions_job(path, Settings())
+    with job.opened() as opened:
+        comparing = seconds(partial(run, job, opened), repeats=5)
+    whole = seconds(partial(histbayes.compare_regions, path), repeats=5)
+    return fitting / comparing, (reading + fitting) / whole
 
 
 def measure(path, scratch):
@@ -74,13 +84,15 @@ def measure(path, scratch):
     for channel in document["channels"]:
         region = background_of(document, channel)
         scratch.write_text(json.dumps(region))
-        theirs = cabinetry_seconds(region)
-        ours = seconds(partial(histbayes.compare_regions, scratch), repeats=5)
-        if theirs is None:
-            print(f"  {channel['name']:16} {1000 * ours:6.1f} ms; cabinetry's fit failed")
+        try:
+            once_read, from_file = speedups(scratch)
+        except pyhf.exceptions.FailedMinimization:
+            print(f"  {channel['name']:16} cabinetry's fit failed")
             continue
-        met.append(theirs / ours >= LEAST_SPEEDUP)
-        print(f"  {channel['name']:16} {1000 * ours:6.1f} ms, {theirs / ours:5.0f} times faster")
+        met.append(once_read >= LEAST_SPEEDUP)
+        print(
+            f"  {channel['name']:16} {once_read:5.0f} times faster, {from_file:5.0f} from the file"
+        )
     for joint in (False, True):
         parsing = seconds(partial(load, path), repeats=5)
         ours = seconds(partial(histbayes.compare_regions, path, joint=joint), repeats=3)
