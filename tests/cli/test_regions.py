@@ -38,3 +38,11 @@ def test_mistakes_end_in_status_2(tmp_path):
         assert (result.exit_code, message in result.output) == (2, True)
     result = command("regions", shape_card(tmp_path))
     assert (result.exit_code, "--mass" in result.output) == (2, True)
+
+
+def test_the_label_and_the_fit_reach_the_figure(tmp_path):
+    label = ["--experiment", "CMS", "--status", "Preliminary", "--lumi", "19.7", "--energy", "8"]
+    card, figure = shape_card(tmp_path, "jes shape - 1"), tmp_path / "sr.svg"
+    command("regions", card, "-m", "125", "--fitted", *label, "--plot", figure)
+    drawn = figure.read_text("utf-8")
+    assert [text for text in ("CMS", "Preliminary", "19.7", "post-fit") if text not in drawn] == []

@@ -41,6 +41,10 @@ def output_flags(*, plot: str, plots: str) -> Callable[[Command], Command]:
         click.option(
             "--labels", type=(str, str), metavar="A B", help="The two names in the legend."
         ),
+        click.option("--experiment", help="The name in the figure's label, such as CMS."),
+        click.option("--status", help="What follows that name, such as Preliminary."),
+        click.option("--lumi", help="The luminosity in fb⁻¹, or any text."),
+        click.option("--energy", help="The collision energy in TeV, or any text."),
         click.option("--title", help="The figure's title."),
         click.option("--xlabel", help="Such as 'm_{#tau#tau} [GeV]'."),
         click.option("--ylabel", help="Such as Events."),

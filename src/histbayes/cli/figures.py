@@ -29,18 +29,8 @@ def look_from(flags: dict[str, Any]) -> "Look":
     from histbayes.plot.look import Look, settings
 
     settings(flags["style"], own_figure=True)  # a wrong style shows now
-    names = (
-        "layout",
-        "labels",
-        "xlabel",
-        "ylabel",
-        "title",
-        "logx",
-        "logy",
-        "density",
-        "style",
-        "fitted",
-    )
+    texts = ("labels", "xlabel", "ylabel", "title", "experiment", "status", "lumi", "energy")
+    names = (*texts, "layout", "logx", "logy", "density", "style", "fitted")
     return Look(**{name: flags[name] for name in names}, for_command=True)
 
 
