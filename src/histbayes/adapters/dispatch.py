@@ -15,9 +15,9 @@ import uproot
 from histbayes.adapters import arrays, locations, uhi
 from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.root import histograms, pyroot
-from histbayes.adapters.root.file import members, place_of
+from histbayes.adapters.root.file import members
 from histbayes.adapters.root.plain_bytes import PlainModel
-from histbayes.histogram.binned import Binned
+from histbayes.histogram.binned import Binned, Place
 from histbayes.histogram.contents import checked, unknown_errors
 from histbayes.histogram.kinds.recognition import recognised
 from histbayes.histogram.limits import check_bins, check_depth
@@ -52,10 +52,11 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
     if isinstance(source, uproot.ReadOnlyDirectory):
         raise histograms.unsupported("TDirectory", "/".join(source.path) or source.file_path)
     if pyroot.is_pyroot(source):
-        source = pyroot.to_uproot(source, max_bins)
+        parts = read_parts(pyroot.to_uproot(source, max_bins), max_bins, depth)
+        return [replace(part, stored_at=None) for part in parts]  # that file was a temporary one
     if isinstance(source, uproot.Model | PlainModel):
         if source.classname != "THStack":
-            return [replace(histograms.read(source, max_bins), stored_at=place_of(source))]
+            return [_from_model(source, max_bins)]
         source = members(source)
     elif isinstance(source, tuple) and (edges := arrays.numpy_edges(source)):
         return [arrays.read_numpy(source[0], edges, max_bins)]
@@ -100,12 +101,20 @@ def named(parts: list[Binned], name: str) -> list[Binned]:
     return [replace(whole, name=name, components=())]
 
 
+def _from_model(model: Any, max_bins: int) -> Binned:
+    binned = histograms.read(model, max_bins)
+    file = getattr(getattr(model, "file", None), "file_path", None)
+    if not isinstance(file, str):
+        return binned
+    return replace(binned, stored_at=Place(file, name=binned.name, values=binned.values))
+
+
 def _from_file(location: str | os.PathLike[str], max_bins: int) -> list[Binned]:
     name, path = locations.split(location)
     with locations.open_file(name, max_bins, name) as file:
         item = file.find(path) if path else file.only_histogram()
         parts = read_item(file, item, max_bins)
-        place = None if item.is_container else (name, item.path)
+        place = None if item.is_container else Place(name, item.path)
         return [replace(each, notes=(*file.notes, *each.notes), stored_at=place) for each in parts]
 
 
@@ -113,4 +122,4 @@ def read_item(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
     """As `read_parts`, for an object in an open file."""
     parts = read_parts(item.load(), max_bins)
     parts = parts if item.is_container else named(parts, item.name)
-    return [replace(each, origin=Path(file.name).stem) for each in parts]
+    return [replace(each, origin=Path(file.name).stem, stored_at=None) for each in parts]

@@ -4,31 +4,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from histbayes.adapters.dispatch import as_side, read_parts
 from histbayes.adapters.systematics.given import is_auto, require_one_role, with_systematics
 from histbayes.adapters.systematics.stored import read_nominal, read_with_variations
-from histbayes.comparison.models.choice import model_for
-from histbayes.comparison.models.judgement import judge
-from histbayes.comparison.models.model import Model, is_identical
-from histbayes.comparison.models.sourced import SourcedModel
+from histbayes.comparison.one_reading import UNTESTABLE, compare_as_read
 from histbayes.comparison.options import Options, axis_ranges, rebin_factors
-from histbayes.comparison.result import Comparison, Focus, Verdict, compared_pair
+from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.errors import InputError, about
 from histbayes.histogram.alignment import on_common_axes
-from histbayes.histogram.bin_names import quantity, range_text
-from histbayes.histogram.binned import Binned, Pair
+from histbayes.histogram.binned import Binned
 from histbayes.histogram.kinds.cautions import cautions
 from histbayes.histogram.kinds.readings import Reading, readings
-from histbayes.histogram.kinds.variations import by_label, repeating_axes
 from histbayes.histogram.limits import MAX_BINS
-from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.reshaping import reshaped
-from histbayes.histogram.systematics.covariance import with_room_for_rounding
 from histbayes.text.numbers import p_text
 
-UNTESTABLE = "there are as many free rates as bins, so nothing could be tested"
+__all__ = ["UNTESTABLE", "compare", "compare_binned"]
+
 _CLEARLY_APART = 10.0  # p-values within this factor say the same, even with alpha between them
 _MANY_HISTOGRAMS = 100  # in a file of so many, a p-value down to alpha over this still passes
 
@@ -120,7 +112,7 @@ def _sides(a: Any, b: Any, systematics: Any, max_bins: int) -> list[Binned]:
 def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     """`compare`, once the input has been read."""
     chosen, *others = readings(a, b, normalize=options.normalize, scaled=options.scale != 1)
-    result = _as_read(chosen, options)
+    result = compare_as_read(chosen, options)
     found = [
         (caution.text, result.verdict in caution.doubts)
         for caution in cautions(compared_pair(result), result.scale)
@@ -138,7 +130,7 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
 def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]:
     """A warning, if another plausible reading of the input has the other verdict."""
     try:
-        second = _as_read(other, result.options)
+        second = compare_as_read(other, result.options)
     except InputError:  # so it was not plausible after all
         return
     low, high = sorted((result.p_value, second.p_value))
@@ -156,79 +148,3 @@ def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]
         + " or ".join(f"{kind}(h)" for kind in (chosen.kind, other.kind))
         + ", or with --kind"
     )
-
-
-def _as_read(reading: Reading, options: Options) -> Comparison:
-    pair = pair_up(reading.a, reading.b, flow=options.flow)
-    pair = with_room_for_rounding(pair, options.scale)
-    model = model_for(pair, options)
-    notes = [*pair.notes, *model.notes]
-    if options.tolerance:
-        notes.append(f"each bin of b has an independent tolerance of {100 * options.tolerance:g}%")
-    pulls = np.zeros(pair.compared.shape)
-    if is_identical(pair, options):
-        return Comparison("identical", 1.0, tuple(notes), options, model, pulls)
-
-    _require_errors(pair, options)
-    repeating = repeating_axes(pair)
-    # A label that is a single bin has no shape of its own.
-    if repeating and not (model.normalized and len(repeating) == len(pair.axes)):
-        return _label_by_label(model, repeating, options, notes)
-    judged = judge(model, pair.compared, normalize=model.normalized)
-    pulls[judged.field.used] = 0 - judged.search.pulls
-    verdict = _verdict(judged.p_value, options)
-    if verdict == "consistent":
-        if not np.count_nonzero(pair.filled[0] & pair.filled[1]):
-            notes.append("no bin is filled on both sides, but there are too few events to tell")
-        elif isinstance(model, SourcedModel) and model.fit.freedom < 1:
-            notes.append(UNTESTABLE)
-        elif model.normalized and judged.search.bins == 0:
-            notes.append("one filled bin has no shape, so nothing was tested")
-    to_explain = judged if verdict == "different" else None
-    doubts = (UNTESTABLE,) if UNTESTABLE in notes else ()
-    return Comparison(
-        verdict, judged.p_value, tuple(notes), options, model, pulls, to_explain, doubts
-    )
-
-
-def _label_by_label(
-    model: Model, repeating: list[int], options: Options, notes: list[str]
-) -> Comparison:
-    """Bonferroni's bound on the smallest p holds however the labels depend on each other."""
-    pair, pulls = model.pair, np.zeros(model.pair.compared.shape)
-    outcomes = []
-    for where, part in by_label(pair, repeating):
-        own = model_for(part, options)
-        judged = judge(own, part.compared, normalize=own.normalized)
-        pulls[where][judged.field.used] = 0 - judged.search.pulls
-        outcomes.append((judged.p_value, where))
-    least, worst = min(outcomes, key=lambda outcome: outcome[0])
-    p_value = min(1.0, least * len(outcomes))
-    within = np.zeros_like(pair.compared)
-    within[worst] = pair.compared[worst]
-    names = " and ".join(quantity(pair.axes[at], at)[0] for at in repeating)
-    notes.append(
-        f"the labels of {names} seem to repeat the same events, so each is judged alone"
-        + (", at its own total" if model.normalized else "")
-        + f", and p allows for their number ({len(outcomes):,}); the paper's numbers do not"
-    )
-    label = ", ".join(
-        range_text(pair.axes[at], at, worst[at].start, worst[at].stop) for at in repeating
-    )
-    verdict = _verdict(p_value, options)
-    focus = Focus(label, within) if verdict == "different" else None
-    return Comparison(verdict, p_value, tuple(notes), options, model, pulls, _focus=focus)
-
-
-def _verdict(p_value: float, options: Options) -> Verdict:
-    return "different" if p_value < options.alpha else "consistent"
-
-
-def _require_errors(pair: Pair, options: Options) -> None:
-    exact = not any(np.count_nonzero(side.variances[pair.compared]) for side in (pair.a, pair.b))
-    lenient = pair.a.kind == "measured" and options.tolerance
-    if exact and pair.a.kind in ("weighted", "counts", "measured") and not lenient:
-        raise InputError(
-            "a and b differ, but neither has any errors by which to judge that: give them with "
-            "weighted(h, variances=…) or measured(h, errors=…), or use counts(h) for Poisson errors"
-        )

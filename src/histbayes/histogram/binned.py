@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -84,6 +84,8 @@ class Clues:
     """For a sum, the names of what was added."""
     was_density: bool = False
     """True if it was given per unit width, as its templates then are too."""
+    has_covariance: bool = False
+    """True if its errors come from a covariance matrix, and so are no noisy sums of squares."""
     variations_found: bool = False
     """True if it has sources that were stored beside it."""
     second_moment: float = 0.0
@@ -94,6 +96,16 @@ class Clues:
         """Σw²/Σw by the running sums, or 1 if they do not tell."""
         weight = (self.sum_of_squares or 0) / self.sum_of_weights if self.sum_of_weights else 1.0
         return weight if 0 < weight < np.inf else 1.0
+
+
+class Place(NamedTuple):
+    """Where a histogram is stored. uproot's objects forget their path, but not their file."""
+
+    file: str
+    path: str = ""
+    name: str = ""
+    values: Floats | None = None
+    """With the name, what to look for if the path is not known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,8 +163,8 @@ class Binned:
     """What other regions of an analysis say of those sources."""
     doubts: tuple[str, ...] = ()
     """What puts any verdict on it in doubt, and so becomes a warning."""
-    stored_at: tuple[str, str] | None = field(default=None, repr=False)
-    """The file and the path that it was read from, where its variations may lie."""
+    stored_at: Place | None = field(default=None, repr=False)
+    """Where it was read from, and so where its variations may lie."""
 
     @property
     def is_yield(self) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import filled, has_note, has_warning, kinds, read, write_root
+from helpers import FIXTURES, filled, has_note, has_warning, kinds, read, write_root
 
 from histbayes import InputError, compare, counts, measured, weighted
 from histbayes.comparison.result import compared_pair
@@ -123,3 +123,12 @@ def test_residuals_have_no_shape_to_normalise():
     result = compare(a, b, normalize=True)
     assert (result.model, result.verdict) == ("measured", "consistent")
     assert has_note(result, "normalize is not applied")
+
+
+def test_a_weighted_efficiency_in_per_cent_is_not_normalised_in_silence():
+    def shapes(*names):
+        return compare(*(f"{FIXTURES / 'uncertain.root'}:{name}" for name in names), normalize=True)
+
+    assert has_warning(shapes("percent_40", "percent_25"), "as measured values")
+    assert not shapes("percent_40", "percent_40_again").warnings
+    assert not shapes("flat_40", "flat_25").warnings

@@ -179,14 +179,6 @@ def members(container: Any) -> list[Any]:
     return [each for each in held or () if each is not None]
 
 
-def place_of(model: Any) -> tuple[str, str] | None:
-    """The file and the path from which uproot read an object, if it still knows them."""
-    key = getattr(model, "parent", None)
-    if not isinstance(key, uproot.reading.ReadOnlyKey) or not isinstance(key.file.file_path, str):
-        return None
-    return key.file.file_path, "/".join((*getattr(key.parent, "path", ()), key.fName))
-
-
 def _open(location: str, name: str) -> Any:
     options: dict[str, Any] = {"object_cache": None, "array_cache": None}
     try:

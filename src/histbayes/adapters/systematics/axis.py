@@ -75,18 +75,17 @@ def _processes(binned: Binned, *, data: bool) -> list[Binned]:
 
 
 def _split(binned: Binned) -> tuple[Binned, dict[str, Binned]]:
-    """The nominal, and the histogram at each label."""
+    """The nominal, and the histogram at each other label."""
     by_label = _slices(binned, _variation_axis(binned) or 0)
     # ROOT pads an axis of labels with unnamed, empty bins.
-    central = sorted(
-        filter(is_nominal, by_label), key=lambda label: not by_label[label].values.any()
-    )
+    central = [label for label in by_label if is_nominal(label) or label.lower() == "central"]
+    central.sort(key=lambda label: not by_label[label].values.any())
     if not central:
         raise InputError(
             f"the axis of variations of {binned.called} has no label 'nominal', only "
             f"{listed(list(by_label))}: name the central one so, or give the sources with varied"
         )
-    return by_label[central[0]], by_label
+    return by_label.pop(central[0]), by_label
 
 
 def _slices(binned: Binned, position: int) -> dict[str, Binned]:

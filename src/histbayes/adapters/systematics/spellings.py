@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-_NOMINAL = re.compile(r"(?:(.*?)[_:]+)?(?:nominal|nosys|nom|central)", re.I)
+_NOMINAL = re.compile(r"(?:(.*?)[_:]+)?(?:nominal|nosys|nom)", re.I)
 _DIRECTED = re.compile(r"(.*?)(__1|[_:. ]*)(up|down|dn)", re.I)
 _ONE_SIDED = re.compile(r".+_var")  # as the Analysis Grand Challenge names another generator
 _NUMBERED = re.compile(r"(.*?)\d+")
@@ -44,7 +44,10 @@ def stem_of(key: str) -> str:
 
 def families(keys: Sequence[str]) -> dict[str, Family]:
     """By nominal key. A key goes with the longest other key that it starts with."""
-    known, nominal_of = set(keys), {stem_of(key): key for key in keys}
+    known = set(keys)
+    nominal_of = {stem_of(key): key for key in keys} | {
+        key: key for key in keys if stem_of(key) == key
+    }
     copies = {key for key in keys if _original(key) in known}
     endings: dict[str, dict[str, str]] = defaultdict(dict)
     for key in keys:

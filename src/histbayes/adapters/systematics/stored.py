@@ -1,14 +1,16 @@
 """Read a side together with the variations that are stored beside its components."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from numbers import Number
 from typing import Any
 
 import hist
+import numpy as np
 
 from histbayes.adapters import locations
-from histbayes.adapters.dispatch import is_list_of_components, named, read_item, read_parts
+from histbayes.adapters.dispatch import is_list_of_components, named, read_item, read_parts, summed
 from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.systematics.axis import nominal_parts, varied_parts
 from histbayes.adapters.systematics.family import with_family
@@ -19,9 +21,10 @@ from histbayes.adapters.systematics.spellings import (
     is_nominal,
     labelled_family,
     stem_of,
+    variation_keys,
 )
 from histbayes.errors import InputError
-from histbayes.histogram.binned import Binned
+from histbayes.histogram.binned import Binned, Place
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.limits import check_depth
 
@@ -64,19 +67,57 @@ def read_varied(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
 
 def _looked_up(binned: Binned, max_bins: int) -> list[Binned]:
     """With the variations in the file that it came from, and those along its own axis."""
-    if binned.components and not any(term.shifts for term in binned.terms):
-        parts = [part for each in binned.components for part in _looked_up(each, max_bins)]
+    covariance = binned.clues.has_covariance or any(term.shifts for term in binned.terms)
+    if binned.components and not covariance:  # which belongs to the sum, and would be lost
+        components = [replace(each, cumulative=binned.cumulative) for each in binned.components]
+        parts = [part for each in components for part in _looked_up(each, max_bins)]
         if any(part.clues.variations_found for part in parts):
-            return [replace(part, doubts=binned.doubts) for part in parts]
+            return [_summed_again(binned, parts)]
     if binned.stored_at and not binned.clues.variations_found:
-        location, path = binned.stored_at
-        try:
-            file = locations.open_file(location, max_bins, location)
-        except InputError as error:
-            return varied_parts(with_note(binned, f"its variations are out of reach: {error}"))
-        with file:
-            binned = _with_neighbours(binned, file, path, max_bins)
+        binned = _from_its_file(binned, binned.stored_at, max_bins)
     return varied_parts(binned)
+
+
+def _summed_again(before: Binned, parts: list[Binned]) -> Binned:
+    """The sum of the varied components, with all that was noted of the sum before."""
+    after = summed(parts)
+    return replace(
+        after,
+        name=before.name,
+        notes=tuple(dict.fromkeys(before.notes + after.notes)),
+        doubts=tuple(dict.fromkeys(before.doubts + after.doubts)),
+    )
+
+
+def _from_its_file(binned: Binned, place: Place, max_bins: int) -> Binned:
+    with ExitStack() as opened:
+        try:
+            file = opened.enter_context(locations.open_file(place.file, max_bins, place.file))
+            path = place.path or _path_of(place, file, max_bins)
+        except InputError as error:
+            doubt = f"the variations of {binned.called} are out of reach: {error}"
+            return replace(binned, doubts=(*binned.doubts, doubt))
+        return _with_neighbours(binned, file, path, max_bins)
+
+
+def _path_of(place: Place, file: HistogramFile, max_bins: int) -> str:
+    """Find an object of uproot by its contents. Its key is usually its name, but need not be."""
+    items = {path: item for path, item in file.contents().items() if item.is_histogram}
+    paths = [path for path, item in items.items() if item.name == place.name]
+    found = [path for path in paths if _holds(items[path], place.values, max_bins)]
+    if not found:
+        paths = list(items.keys() - variation_keys(items))
+        found = [path for path in paths if _holds(items[path], place.values, max_bins)]
+    if len(found) == 1 or (found and not np.asarray(place.values).any()):
+        return found[0]
+    cause = "holds it more than once" if found else "no longer holds it"
+    raise InputError(f"{file.name} {cause}; give it as 'file.root:path'")
+
+
+def _holds(item: Item, values: Any, max_bins: int) -> bool:
+    with suppress(InputError):
+        return np.array_equal(read_parts(item.load(), max_bins)[0].values, values, equal_nan=True)
+    return False
 
 
 def _with_neighbours(binned: Binned, file: HistogramFile, path: str, max_bins: int) -> Binned:

@@ -51,7 +51,7 @@ def with_matrix(binned: Binned, matrix: Floats) -> Binned:
         terms.append(
             Term(np.zeros(shape), np.zeros(shape), shifts=tuple(shifts.reshape(-1, *shape)))
         )
-    binned = replace(binned, terms=tuple(terms))
+    binned = replace(binned, terms=tuple(terms), clues=replace(binned.clues, has_covariance=True))
     if not singular:
         return binned
     note = (

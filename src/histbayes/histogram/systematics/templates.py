@@ -60,6 +60,9 @@ def _change(nominal: Binned, template: Binned) -> Floats:
 def _aligned(nominal: Binned, template: Binned) -> tuple[Binned, Floats]:
     """The template's values are the nominal's in the bins of which it knows nothing."""
     if nominal.clues.was_density and not template.clues.was_density:
+        if template.axes[0].indexed:  # a bare array first takes the nominal's edges
+            aligned = on_common_axes(nominal, _added_like(nominal, template))
+            template = with_flow_bins(aligned.b, aligned.shared_flow)
         template = without_density(template)
     if nominal.cumulative and not template.cumulative:
         template = steps_like(nominal, _added_like(nominal, template))
