@@ -9,6 +9,7 @@ from histbayes import testing
 from histbayes._version import __version__
 from histbayes.adapters.constructors import counts, cumulative, efficiency, measured, weighted
 from histbayes.adapters.events import from_events
+from histbayes.adapters.references import references
 from histbayes.adapters.systematics.given import varied
 from histbayes.comparison.compare import compare
 from histbayes.comparison.findings.finding import Finding
@@ -38,6 +39,7 @@ __all__ = [
     "from_events",
     "load_report",
     "measured",
+    "references",
     "scan",
     "testing",
     "varied",

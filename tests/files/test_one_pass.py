@@ -10,7 +10,7 @@ from helpers import FAULTY, REFERENCE, RESEEDED, command, write_root
 
 from histbayes import InputError, compare_files
 from histbayes.adapters import locations
-from histbayes.comparison import compare as comparing
+from histbayes.comparison import one_reading as comparing
 from histbayes.files.job import Operand
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+import awkward as ak
 import numpy as np
 
 from histbayes.core.arrays import Floats
@@ -50,13 +51,13 @@ def read_tally(tally: Mapping[Any, Any], max_bins: int) -> Binned:
 
 def numpy_edges(source: tuple[Any, ...]) -> Sequence[Any] | None:
     """The edges, if this is the result of `np.histogram`, `histogram2d` or `histogramdd`."""
-    if len(source) < 2 or not isinstance(source[0], np.ndarray | list):
+    if len(source) < 2 or not isinstance(source[0], np.ndarray | list | ak.Array):
         return None
     drawn = type(source[-1]).__name__ in ("BarContainer", "QuadMesh")  # from pyplot's hist, hist2d
     for edges in (source[1 : len(source) - drawn], source[1]):
         with suppress(TypeError, ValueError):  # ragged, or not a sequence
-            expected = [(size + 1,) for size in np.shape(source[0])]
-            if expected and [np.shape(each) for each in edges] == expected:
+            expected = [(size + 1,) for size in np.asarray(source[0]).shape]
+            if expected and [np.asarray(each).shape for each in edges] == expected:
                 return tuple(edges)
     return None
 

@@ -41,6 +41,13 @@ _FLAGS = (
         "--tolerance", default=0.0, help="Relative uncertainty on each bin of b, such as 0.05."
     ),
     click.option(
+        "--events",
+        type=float,
+        multiple=True,
+        metavar="N",
+        help="Events behind each side, if each has several entries. Give it twice for a and b.",
+    ),
+    click.option(
         "--alpha", default=0.01, show_default=True, help="False-alarm rate, for a whole file."
     ),
     click.option(

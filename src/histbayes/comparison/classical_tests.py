@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.model import Model
-from histbayes.comparison.models.sourced import SourcedModel
 from histbayes.core import classical
 from histbayes.core.arrays import Floats
 from histbayes.core.classical import ClassicalTest
@@ -17,7 +17,7 @@ def chi2_of(model: Model, *, flow: bool) -> ClassicalTest:
     pair = model.pair
     within = pair.compared.copy() if flow else np.zeros_like(pair.compared)
     within[pair.a.inner] = pair.compared[pair.a.inner]
-    if isinstance(model, SourcedModel):
+    if isinstance(model, CorrelatedModel) and model.has_sources:
         fit, _ = model.fit_to(within, normalize=model.normalized)
         return classical.chi2_test("χ² (covariance)", fit.chi2, fit.freedom)
     if pair.a.kind == "measured":

@@ -40,6 +40,7 @@ def compare(
     range: Sequence[float] | Sequence[Sequence[float]] | None = None,
     rebin: int | Sequence[int] | None = None,
     systematics: Mapping[str, Any] | str | None = None,
+    events: float | Sequence[float] | None = None,
 ) -> Comparison:
     """Find out whether two histograms come from one source.
 
@@ -74,6 +75,9 @@ def compare(
     systematics
         Sources that act on all of b, as for `varied`; or ``"auto"``, to take the variations that
         are stored beside each of b's components.
+    events
+        How many events each side was filled from: a number, or two. It makes a safe allowance for
+        histograms that get several entries an event.
 
     Raises
     ------
@@ -87,7 +91,9 @@ def compare(
     >>> print(compare([100, 200, 300], [110, 95, 310]).findings[0])
     b is 52% lower in bin 1 (95 against 200)
     """
-    options = Options(normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins)
+    options = Options(
+        normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins, events
+    )
     ranges = () if range is None else axis_ranges(range)
     factors = () if rebin is None else rebin_factors(rebin)
     sides = _sides(a, b, systematics, options.max_bins)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from histbayes.comparison.event_notes import event_notes
 from histbayes.comparison.models.choice import model_for
+from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.judgement import judge
 from histbayes.comparison.models.model import Model, is_identical
-from histbayes.comparison.models.sourced import SourcedModel
 from histbayes.comparison.options import Options
 from histbayes.comparison.result import Comparison, Focus, Verdict
 from histbayes.errors import InputError
@@ -38,11 +39,12 @@ def compare_as_read(reading: Reading, options: Options) -> Comparison:
         return _label_by_label(model, repeating, options, notes)
     judged = judge(model, pair.compared, normalize=model.normalized)
     pulls[judged.field.used] = 0 - judged.search.pulls
+    notes += event_notes(model, judged)
     verdict = _verdict(judged.p_value, options)
     if verdict == "consistent":
         if not np.count_nonzero(pair.filled[0] & pair.filled[1]):
             notes.append("no bin is filled on both sides, but there are too few events to tell")
-        elif isinstance(model, SourcedModel) and model.fit.freedom < 1:
+        elif isinstance(model, CorrelatedModel) and model.has_sources and model.fit.freedom < 1:
             notes.append(UNTESTABLE)
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")
@@ -89,7 +91,8 @@ def _verdict(p_value: float, options: Options) -> Verdict:
 def _require_errors(pair: Pair, options: Options) -> None:
     exact = not any(np.count_nonzero(side.variances[pair.compared]) for side in (pair.a, pair.b))
     lenient = pair.a.kind == "measured" and options.tolerance
-    if exact and pair.a.kind in ("weighted", "counts", "measured") and not lenient:
+    counted = "counts" in (pair.a.kind, pair.b.kind)  # even a count of zero has its error
+    if exact and pair.a.kind in ("weighted", "measured") and not (lenient or counted):
         raise InputError(
             "a and b differ, but neither has any errors by which to judge that: give them with "
             "weighted(h, variances=…) or measured(h, errors=…), or use counts(h) for Poisson errors"

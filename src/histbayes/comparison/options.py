@@ -1,6 +1,7 @@
 """The options of a comparison, checked in one place."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -23,6 +24,7 @@ class Options:
     prior_width: float = 11.0
     pi_prior: tuple[float, float] = (1.0, 1.0)
     max_bins: int = MAX_BINS
+    events: float | Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         # Stored as plain Python values, so that they can go into JSON as they are.
@@ -41,6 +43,7 @@ class Options:
             ),
             "pi_prior": _beta_parameters(self.pi_prior),
             "max_bins": int(_number("max_bins", self.max_bins, 1, 1e18, "a positive number")),
+            "events": None if self.events is None else _event_counts(self.events),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -95,6 +98,15 @@ def _number(name: str, value: object, low: float, high: float, expected: str) ->
     if not low <= number <= high:
         raise InputError(f"{name} must be {expected}, not {value!r}")
     return number
+
+
+def _event_counts(value: object) -> tuple[float, float]:
+    expected = "the number of events that each side was filled from, or two such numbers"
+    given = list(value) if isinstance(value, tuple | list | np.ndarray) else [value]
+    if len(given) not in (1, 2):
+        raise InputError(f"events must be {expected}, not {value!r}")
+    numbers = [_number("events", each, 1, 1e18, expected) for each in given]
+    return numbers[0], numbers[-1]
 
 
 def _beta_parameters(value: object) -> tuple[float, float]:

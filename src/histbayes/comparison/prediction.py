@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.model import Model
-from histbayes.comparison.models.sourced import SourcedModel
 from histbayes.core.arrays import Floats
 from histbayes.histogram.sources import systematic_variance
 
@@ -33,7 +33,7 @@ class Prediction:
 
 def fitted_sources(model: Model) -> dict[str, Source]:
     """By name, in the order in which they were given."""
-    if not isinstance(model, SourcedModel):
+    if not isinstance(model, CorrelatedModel):
         return {}
     fit, names = model.fit, model.sources.names
     numbers = zip(fit.values, np.sqrt(np.diag(fit.covariance)), fit.prior.free, strict=True)
@@ -47,9 +47,13 @@ def predicted(model: Model, *, fitted: bool) -> Prediction:
     """With the flow bins. After the fit, `syst` is what the sources' remaining errors allow."""
     b = model.pair.b
     variance = systematic_variance(b.terms)
-    if fitted and isinstance(model, SourcedModel):
-        at = model.sources.at(model.fit.values)
-        b = at.pair.b
-        variance = np.sum((model.fit.root @ at.b.response) ** 2, axis=0).reshape(b.values.shape)
+    if fitted and isinstance(model, CorrelatedModel):
+        fit = model.fit
+        b = model.sources.at(fit.values).pair.b
+        # The errors hold where the fit last linearised: only there do like free rates cancel.
+        response = model.sources.at(fit.start).b.response[~fit.vanished]
+        variance = np.sum((fit.root[:, ~fit.vanished] @ response) ** 2, axis=0).reshape(
+            b.values.shape
+        )
     syst = np.sqrt(np.broadcast_to(variance, b.values.shape))
     return Prediction(*(model.scale * each for each in (b.values, np.sqrt(b.variances), syst)))

@@ -49,6 +49,8 @@ class Curve(NamedTuple):
 
     def change(self, effects: Effects) -> Floats:
         """The sum of the effects."""
+        if not effects.sources.size:
+            return np.zeros(1)
         return self.theta[effects.sources] @ effects.odd + self.bend[effects.sources] @ effects.even
 
     def slopes(self, effects: Effects) -> Floats:
@@ -120,10 +122,12 @@ def moved(components: list[Morph], theta: Floats) -> Moved:
         own = (np.maximum(shifted, each.floor) + curve.change(each.shifts)) * factor
         values += own
         variances += each.variances * factor**2
-        response[each.rates.sources] += curve.slopes(each.rates) * own
-        response[each.linear.sources] += (
-            curve.slopes(each.logarithmic) * own
-            + curve.slopes(each.linear) * (shifted >= each.floor) * factor
-        )
-        response[each.shifts.sources] += each.shifts.odd * factor
+        for effects, times in (
+            (each.rates, own),
+            (each.logarithmic, own),
+            (each.linear, factor * (shifted >= each.floor)),
+            (each.shifts, factor),
+        ):
+            if effects.sources.size:
+                response[effects.sources] += curve.slopes(effects) * times
     return Moved(values, variances, response)

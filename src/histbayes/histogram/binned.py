@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats
+from histbayes.histogram.event_table import EventTable, destinations_under
 from histbayes.histogram.sources import Constraint, Term
 
 Kind: TypeAlias = Literal["counts", "weighted", "measured", "profile", "efficiency", "unknown"]
@@ -165,6 +166,10 @@ class Binned:
     """What puts any verdict on it in doubt, and so becomes a warning."""
     stored_at: Place | None = field(default=None, repr=False)
     """Where it was read from, and so where its variations may lie."""
+    event_tables: tuple[EventTable, ...] = ()
+    """Its entries by event, where those are known. A sum has the tables of all its components."""
+    members: tuple["Binned", ...] = ()
+    """If it is the mean of several references, those, on the same bins."""
 
     @property
     def is_yield(self) -> bool:
@@ -178,6 +183,15 @@ class Binned:
         To advise `normalize` would then be wrong.
         """
         return self.guess in ("yields", "values")
+
+    @property
+    def entry_count(self) -> float:
+        """How often it was filled, as ROOT recorded it or else as the errors tell."""
+        if self.entries is not None:
+            return max(self.clues.entries, float(np.nansum(self.entries)))
+        variance = float(np.nansum(self.variances))
+        effective = float(np.nansum(self.values)) ** 2 / variance if variance else 0.0
+        return max(self.clues.entries, effective if self.is_yield else 0.0)
 
     @property
     def called(self) -> str:
@@ -197,8 +211,14 @@ class Binned:
         return np.logical_or(self.values, self.variances)
 
     def mapped(self, change: Callable[[Floats], Floats], axes: tuple[Axis, ...] = ()) -> "Binned":
-        """With `change` applied to each array, the components' too, and on `axes` if given."""
-        entries, sums = self.entries, self.sum_of_weights
+        """With `change` applied to each array, the components' too, and on `axes` if given.
+
+        With event tables, `change` may only pick, reorder or zero bins.
+        """
+        entries, sums, tables = self.entries, self.sum_of_weights, self.event_tables
+        if tables:
+            destinations = destinations_under(change, self.values.shape)
+            tables = tuple(table.moved(destinations) for table in tables)
         return replace(
             self,
             axes=axes or self.axes,
@@ -208,6 +228,8 @@ class Binned:
             sum_of_weights=None if sums is None else change(sums),
             components=tuple(part.mapped(change, axes) for part in self.components),
             terms=tuple(term.mapped(change) for term in self.terms),
+            event_tables=tables,
+            members=tuple(each.mapped(change, axes) for each in self.members),
         )
 
 

@@ -39,14 +39,20 @@ def differences(binned: Binned) -> Binned:
         )
     neighbour = "next" if direction == "falling" else "previous"
     note = f"cumulative: each bin is tested by the events that it has and the {neighbour} lacks"
-    stepped = binned.mapped(partial(_steps, direction))
+    stepped = _without_events(binned).mapped(partial(_steps, direction))
     return with_note(stepped, note, cumulative=direction, stated=True, guess="")
 
 
 def steps_like(nominal: Binned, template: Binned) -> Binned:
     """The differences of a varied histogram, taken in the direction of its nominal one."""
     inner = with_flow_bins(template, [(False, False)] * len(template.axes))
-    return inner.mapped(partial(_steps, nominal.cumulative))
+    return _without_events(inner).mapped(partial(_steps, nominal.cumulative))
+
+
+def _without_events(binned: Binned) -> Binned:
+    """An event that is entered at every step it passes has one entry in the differences."""
+    parts = tuple(map(_without_events, binned.components))
+    return replace(binned, event_tables=(), components=parts)
 
 
 def _steps(direction: Direction, array: Floats) -> Floats:

@@ -4,19 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import Floats, Ints
 from histbayes.histogram.binned import Axis, Binned, Events
 from histbayes.histogram.contents import stored_means
 
 
-def fill(events: Events, axes: tuple[Axis, ...], **about: Any) -> Binned:
-    """`axes` are numeric and have both flow bins. NaN goes to the overflow, as in hist."""
-    shape = tuple(axis.extent for axis in axes)
+def bins_of(events: Events, axes: tuple[Axis, ...]) -> Ints:
+    """Each entry's bin in the flattened histogram. NaN goes to the overflow, as in hist."""
     places = [
         np.searchsorted(axis.edges, values, side="right")
         for axis, values in zip(axes, events.coordinates, strict=True)
     ]
-    cells = np.ravel_multi_index(places, shape)
+    return np.asarray(np.ravel_multi_index(places, [axis.extent for axis in axes]))
+
+
+def fill(events: Events, axes: tuple[Axis, ...], cells: Ints | None = None, **about: Any) -> Binned:
+    """`axes` are numeric and have both flow bins. `cells` is `bins_of`, if that is at hand."""
+    shape = tuple(axis.extent for axis in axes)
+    cells = bins_of(events, axes) if cells is None else cells
 
     def total(weights: Floats | None) -> Floats:
         sums = np.bincount(cells, weights, minlength=int(np.prod(shape)))

@@ -10,6 +10,7 @@ from histbayes.core.arrays import Floats, Ints
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import stored_means
+from histbayes.histogram.event_table import destinations_along
 
 _Apply = Callable[[Floats], Floats]
 
@@ -41,7 +42,12 @@ def regrouped(binned: Binned, position: int, targets: Ints, axis: Axis) -> Binne
     pooled = binned.kind == "measured" and binned.clues.averaged
     merged = _pooled(binned, axes, add) if pooled else _combined(binned, axes, add, spread_back)
     terms = tuple(term.mapped(add) for term in binned.terms)
-    return replace(merged, components=components, terms=terms)
+    tables = binned.event_tables
+    if tables:
+        destinations = destinations_along(position, targets, merged.values.shape)
+        tables = tuple(table.moved(destinations) for table in tables)
+    members = tuple(regrouped(each, position, targets, axis) for each in binned.members)
+    return replace(merged, components=components, terms=terms, event_tables=tables, members=members)
 
 
 def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
@@ -72,6 +78,7 @@ def summed_alike(parts: Sequence[Binned]) -> Binned:
         entries=stack(entries),
         sum_of_weights=stack([part.sum_of_weights for part in parts]),
         terms=tuple(term for part in parts for term in part.terms),
+        event_tables=tuple(table for part in parts for table in part.event_tables),
     )
     if stacked.terms and not first.is_yield:
         raise InputError(

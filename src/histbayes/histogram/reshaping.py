@@ -16,6 +16,8 @@ def reshaped(
     binned: Binned, ranges: Sequence[tuple[float, float]], factors: Sequence[int]
 ) -> Binned:
     """As the options `range` and `rebin` ask, in that order. Either may be empty."""
+    if ranges:  # the allowance for events goes by all the entries, and not only those that stay
+        binned = replace(binned, clues=replace(binned.clues, entries=binned.entry_count))
     binned = restricted(binned, ranges)
     return rebinned(binned, factors) if factors else binned
 
@@ -116,4 +118,8 @@ def without_density(binned: Binned) -> Binned:
         components=tuple(without_density(part) for part in binned.components),
         terms=tuple(term.times(volume) for term in binned.terms),
         clues=replace(binned.clues, was_density=True),
+        event_tables=tuple(
+            replace(table, weight=table.weight * volume.flat[table.bin])
+            for table in binned.event_tables
+        ),
     )

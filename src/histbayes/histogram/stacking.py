@@ -24,6 +24,8 @@ def stacked(parts: Sequence[Binned]) -> Binned:
         raise InputError("the list of components is empty: give at least one histogram")
     if len(parts) == 1:
         return parts[0]
+    if any(part.members for part in parts):
+        raise InputError("references(…) cannot be a component of a sum: sum within each reference")
     if len({part.cumulative for part in parts if part.values.any()}) > 1:
         raise InputError("only some of the components are cumulative: wrap their whole list in it")
     doubts = tuple(dict.fromkeys(doubt for part in parts for doubt in part.doubts))

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.models.moving import Sources
-from histbayes.comparison.models.sourced import SourcedModel
 from histbayes.comparison.prediction import Source
 from histbayes.core.arrays import Floats
 from histbayes.histogram.binned import Binned, Pair
@@ -35,7 +35,7 @@ def after_fit(model: Model) -> Pair:
     The covariance of a, or of measured values, stays an error bar: fitting it would put the
     measurement onto its prediction, however badly they agree.
     """
-    if not isinstance(model, SourcedModel):
+    if not isinstance(model, CorrelatedModel):
         return model.pair
     fit, sources, pair = model.fit, model.sources, model.pair
     kept_a, kept_b = _shifts(pair.a), () if pair.b.is_yield else _shifts(pair.b)
@@ -47,8 +47,8 @@ def after_fit(model: Model) -> Pair:
     nameless = iter(theta[sources.first_nameless :])
     # Free rates that do the same thing have vast errors. Those cancel only in the response with
     # which they were worked out, and not for a rate that the fit has let vanish.
-    near = sources.at(fit.start) if np.count_nonzero(fit.prior.free) > 1 else at
-    uncertain = moves & (fit.response.any(axis=1) | ~fit.prior.free)
+    near = sources.at(fit.start)
+    uncertain = moves & ~fit.vanished
     sides = []
     for side, moved, kept in ((at.pair.a, near.a, kept_a), (at.pair.b, near.b, kept_b)):
         # A shift has no name, so a component's is known again by its numbers.

@@ -138,3 +138,9 @@ def test_a_control_region_sets_a_free_rate(tmp_path, observed, status):
 def test_wrong_arguments(tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         compare_regions(counting_card(tmp_path), **options)
+
+
+def test_no_observed_event_is_judged_as_a_poisson_count(tmp_path):
+    channels = {"few": [[0], sample("top", [1], RATE)], "many": [[0], sample("top", [30], RATE)]}
+    results = compare_regions(write_json(tmp_path, workspace(channels)))
+    assert statuses(results) == {"few": "consistent", "many": "different"}

@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from histbayes.comparison.findings import places, trends
+from histbayes.comparison.findings import places, sources, trends
 from histbayes.comparison.findings.amounts import contents
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.findings.mistakes import density_mistake, flow_mistakes, has_equal_bins
 from histbayes.comparison.findings.peaks import changed_peak
 from histbayes.comparison.models.choice import model_for
+from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model, layouts_of
 from histbayes.comparison.options import Options
-from histbayes.comparison.prediction import fitted_sources
 from histbayes.core.arrays import Bools, slices
 from histbayes.core.verdict.ways.climbing import refined
 from histbayes.core.verdict.ways.outcome import Lead
@@ -29,7 +29,6 @@ _FEW_BINS = 8  # on fewer, any pattern is some wave, and naming the bins says mo
 _CLIMBING_PRICE = 4  # moving a window's sides tries about this many times as many windows
 _STANDS_OUT = 5.0  # σ from its neighbours, for a bin to be named beside a broad difference
 _CLEAR_TOTAL = 3.0  # σ, for a change of yield to be named beside a trend
-_CLEAR_PULL = 2.0  # σ, for a source to be named
 _CLEAR_ELSEWHERE = 4.0  # σ in the other bins, for a local difference to be a general one
 _LEVEL_SHARE = 0.3  # of a local score, that the general level of means must reach to replace it
 # Two causes must explain this much more χ² than one: a share of it, and 4 for the second cause.
@@ -45,6 +44,9 @@ def explain(model: Model, judged: Judgement) -> tuple[Finding, ...]:
     findings = tuple(_peeled(model, judged, model.options.alpha))
     if model.fitted is not model.pair:
         findings = tuple(map(_after_the_fit, findings))
+    elif model.pair.a.members or model.pair.b.members:
+        outside = "outside the references' spread, "
+        return tuple(replace(each, text=outside + each.text) for each in findings)
     density = density_mistake(model, judged)
     if density is None:
         return findings
@@ -82,8 +84,8 @@ def _peeled(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
     within, normalize = model.pair.compared.copy(), model.normalized
     for _ in range(_MOST_FINDINGS):
         lead, total = _strongest(model, judged), judged.lead("total")
-        if lead.way == "source":
-            yield from _broad(model, judged, lead, within)
+        if lead.source is not None:
+            yield sources.pulled(model, judged, lead.source, lead.score)
             return
         if total and model.pair.a.is_yield and total.score**2 >= lead.score**2 / 2:
             shapes = judge(model, within, normalize=True)
@@ -108,8 +110,9 @@ def _peeled(model: Model, judged: Judgement, alpha: float) -> Iterator[Finding]:
             yield peak
             within[peak.bins] = False
         elif lead.way == "local":
-            yield _local(model, judged, within, lead)
-            within[slices(lead.box)] = False
+            finding = _local(model, judged, within, lead)
+            yield finding
+            within[finding.bins] = False
         else:
             yield from _broad(model, judged, lead, within)
             return
@@ -155,23 +158,16 @@ def _strongest(model: Model, judged: Judgement) -> Lead:
             leads.append(lead._replace(box=box, score=score, prior=lead.prior / _CLIMBING_PRICE))
         elif lead.way != "source" and not (few and lead.mode and lead.mode.shape == "shape"):
             leads.append(lead)
-    best, source = max(leads, key=lambda each: each.strength), _blamed_source(model, judged)
+    best, source = max(leads, key=lambda each: each.strength), sources.blamed(model, judged)
     # A source is a cause, and the other leads only describe, so it wins if it explains as much.
     return source if source and source.score**2 > best.score**2 - _SECOND_CAUSE_PRICE else best
 
 
-def _blamed_source(model: Model, judged: Judgement) -> Lead | None:
-    """A source that hardly moved only has the shape of the difference, and is not its cause."""
-    lead = judged.lead("source")
-    if lead is None or lead.source is None:
-        return None
-    source = list(fitted_sources(model).values())[lead.source]
-    return lead if source.free or abs(source.pull) > _CLEAR_PULL else None
-
-
 def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Finding:
     """If the search had to make the yields equal first, the finding says so."""
-    if model.normalized or not judged.search.normalized or model.fitted is not model.pair:
+    if isinstance(model, CorrelatedModel) and model.sources.names:
+        return sources.local(model, within, lead, normalize=judged.search.normalized)
+    if model.normalized or not judged.search.normalized:
         return places.local(model, lead.box, lead.score)
     pair = model.pair
     scale = pair.a.values.sum(where=within) / pair.b.values.sum(where=within)
@@ -184,8 +180,6 @@ def _broad(model: Model, judged: Judgement, lead: Lead, within: Bools) -> Iterat
     pulls = judged.search.pulls
     if lead.mode is not None:
         yield trends.smooth(model, lead.mode, lead.score)
-    elif lead.source is not None:
-        yield trends.pulled_source(model, lead.source, lead.score)
     elif lead.way == "total":
         yield trends.overall(model, within, lead.score, shapes_agree=False)
     else:

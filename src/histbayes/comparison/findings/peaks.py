@@ -13,7 +13,8 @@ from histbayes.comparison.findings.places import ranges
 from histbayes.comparison.findings.trends import bin_positions, unit_suffix
 from histbayes.comparison.models.judgement import Judgement
 from histbayes.comparison.models.model import Model
-from histbayes.core.arrays import Box, Floats, slices
+from histbayes.core.arrays import Box, Floats, clip, slices
+from histbayes.core.verdict.scores import LARGEST_SCORE, TINY
 from histbayes.core.verdict.ways.outcome import Lead
 from histbayes.histogram.bin_names import quantity
 from histbayes.text.numbers import against
@@ -141,7 +142,7 @@ def _peak_window(spectrum: _Spectrum, start: int, stop: int) -> slice | None:
         first = np.arange(max(half, start - 3 * half), min(both.size - 3 * half, stop + half) + 1)
         cuts = [first - half, first, first + 2 * half, first + 3 * half]
         left, centre, right = np.diff(sums[cuts], axis=0)
-        score = (centre - left - right) / np.sqrt(noise[cuts[-1]] - noise[cuts[0]] + 1e-300)
+        score = (centre - left - right) / np.sqrt(noise[cuts[-1]] - noise[cuts[0]] + TINY)
         score[centre < 2 * np.maximum(left, right)] = 0  # a shoulder, not a peak
         if score.size and score.max() > best_score:
             at = int(first[score.argmax()])
@@ -151,20 +152,19 @@ def _peak_window(spectrum: _Spectrum, start: int, stop: int) -> slice | None:
 
 @np.errstate(all="ignore")  # a fit that runs away explains nothing, and is dropped for that
 def _fit(part: _Spectrum) -> _Peaks:
-    from scipy.optimize import leastsq  # slow to import, and seldom needed
+    from scipy.optimize import least_squares  # slow to import, and seldom needed
 
     def pulls(parameters: Floats) -> Floats:
         a, b = _Peaks(*parameters).contents(part.x, part.widths)
         both = np.concatenate([(part.a - a) / part.errors, (part.b - b) / part.errors])
-        return np.nan_to_num(both, nan=1e100, posinf=1e100, neginf=-1e100)
+        return clip(np.nan_to_num(both, nan=LARGEST_SCORE), -LARGEST_SCORE, LARGEST_SCORE)
 
     heights = (part.a + part.b) / 2 / part.widths
     level = max(np.quantile(heights, 0.25), heights.max() / 1000)
     width = 1 / (3 * _REACH)  # the best window is about three standard deviations wide
     log_width, log_area = np.log(width), np.log(max(heights.max() - level, level / 1000) * width)
     start = _Peaks(0, 0, log_width, log_width, log_area, np.log(level), 0, 0)
-    calls = _MOST_STEPS * (len(start) + 1)
-    return _Peaks(*leastsq(pulls, np.array(start), full_output=True, maxfev=calls)[0])
+    return _Peaks(*least_squares(pulls, np.array(start), max_nfev=_MOST_STEPS).x)
 
 
 @np.errstate(all="ignore")

@@ -7,7 +7,6 @@ import numpy as np
 from histbayes.comparison.findings.amounts import contents
 from histbayes.comparison.findings.finding import Finding, FindingKind
 from histbayes.comparison.models.model import Model
-from histbayes.comparison.prediction import fitted_sources
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.verdict.ways.outcome import Mode
 from histbayes.histogram.bin_names import quantity
@@ -39,16 +38,6 @@ def overall(model: Model, within: Bools, score: float, *, shapes_agree: bool) ->
         advice = f" but shapes agree: try {remedy}"
     text = f"{rest}yields differ{factor}{advice} (b has {against(b, a)})"
     return Finding("yield", text, abs(score))
-
-
-def pulled_source(model: Model, number: int, score: float) -> Finding:
-    """A systematic source that had to move further than its uncertainty allows."""
-    name, source = list(fitted_sources(model).items())[number]
-    if source.free:
-        text = f"the free rate {name!r} should be {'higher' if score > 0 else 'lower'} here"
-        return Finding("source", f"{text} than the other regions have it", abs(score))
-    text = f"the source {name!r} is pulled to {source.pull:+.1f} ± {source.error:.2g} of its σ"
-    return Finding("source", text, abs(score))
 
 
 def scatter(pulls: Floats, score: float) -> Finding:

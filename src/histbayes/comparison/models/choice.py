@@ -1,14 +1,19 @@
 """Choose the model for a pair."""
 
+from histbayes.comparison.models.correlated import CorrelatedModel
+from histbayes.comparison.models.events import numbered_events
 from histbayes.comparison.models.means import MeanModel
 from histbayes.comparison.models.model import Model
-from histbayes.comparison.models.sourced import SourcedModel
+from histbayes.comparison.models.references import ReferenceModel
 from histbayes.comparison.models.yields import YieldModel
 from histbayes.comparison.options import Options
 from histbayes.histogram.binned import Pair
 
 
 def model_for(pair: Pair, options: Options) -> Model:
-    """The kind of content decides, and whether there are systematic sources."""
+    """The kind of content decides, and whether sources or events tie bins together."""
     plain = YieldModel(pair, options) if pair.a.is_yield else MeanModel(pair, options)
-    return SourcedModel(plain) if pair.a.terms or pair.b.terms else plain
+    if pair.a.members or pair.b.members:
+        return ReferenceModel(plain)
+    events = numbered_events(pair)
+    return CorrelatedModel(plain, events) if pair.a.terms or pair.b.terms or events else plain

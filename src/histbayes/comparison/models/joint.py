@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from histbayes.comparison.models.choice import model_for
-from histbayes.comparison.models.sourced import SourcedModel
+from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Floats, Ints
 from histbayes.core.verdict.variance.source_fit import (
@@ -27,7 +27,7 @@ from histbayes.histogram.sources import Constraint
 def jointly_constrained(regions: Sequence[tuple[Binned, Binned, Options]]) -> list[Binned]:
     """Each region's b, carrying what the other regions say of its sources."""
     models = [model_for(pair_up(a, b, flow=options.flow), options) for a, b, options in regions]
-    sourced = {at: each for at, each in enumerate(models) if isinstance(each, SourcedModel)}
+    sourced = {at: each for at, each in enumerate(models) if isinstance(each, CorrelatedModel)}
     sides = [b for _, b, _ in regions]
     if len(sourced) < 2:
         return sides
@@ -36,7 +36,7 @@ def jointly_constrained(regions: Sequence[tuple[Binned, Binned, Options]]) -> li
     def linearize(theta: Floats) -> tuple[Linearized, list[Linearized]]:
         parts = []
         for model, own in zip(sourced.values(), places, strict=True):
-            part, _ = model.linearized(model.sources, model.used, theta[own])
+            part, _ = model.sources.linearized(model.used, theta[own])
             response = np.zeros((theta.size, part.residual.size))
             response[own] = part.response
             parts.append(part._replace(response=response))
@@ -52,7 +52,7 @@ def jointly_constrained(regions: Sequence[tuple[Binned, Binned, Options]]) -> li
     return sides
 
 
-def _numbered(models: list[SourcedModel]) -> tuple[list[Ints], Prior]:
+def _numbered(models: list[CorrelatedModel]) -> tuple[list[Ints], Prior]:
     """Where each model's sources lie among all. Nameless ones belong to their own model."""
     free: dict[str | tuple[int, int], bool] = {}
     keys: list[list[str | tuple[int, int]]] = []

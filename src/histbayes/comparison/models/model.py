@@ -1,5 +1,6 @@
 """What every model provides: the paper's evidences, a field for the verdict, and its notes."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.evidences import Evidence
+from histbayes.core.verdict.calibration import p_value
 from histbayes.core.verdict.fields.field import Field, Layout
+from histbayes.core.verdict.search import Search
 from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.histogram.binned import Pair
 
@@ -21,6 +24,8 @@ class Prepared(NamedTuple):
     """A bound on p, from what the search does not look at."""
     unit: Floats | float = 1.0
     """The difference of the contents that makes a bin's residual 1."""
+    p_of: Callable[[Search], float] = p_value
+    """What turns the search into a p-value."""
 
 
 class Model(Protocol):

@@ -1,7 +1,7 @@
 """The paper's three cases: counts and sums of weights."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +37,8 @@ class YieldModel:
 
     pair: Pair
     options: Options
+    steady: tuple[Floats, Floats] | None = None
+    """`steady_weights`, if they are known already, as at each step of a fit."""
 
     @property
     def fitted(self) -> Pair:
@@ -89,10 +91,8 @@ class YieldModel:
     def evidence(self) -> Evidence:
         """The paper's evidences. Densities are per unit of each side's own contents."""
         unit = self._unit
-        weights = self._weights(
-            lambda side: mean_weight(side.values, side.variances, side.entries, self.used),
-            self.scale,
-        )
+        own = [_paper_weight(side, self.used) for side in self._sides]
+        weights = self._weights(own, self.scale)
         sides: list[Yields] = []
         log_units = 0.0
         for side, weight, factor in zip(self._sides, weights, (1.0, self.scale), strict=True):
@@ -112,7 +112,7 @@ class YieldModel:
             totals = self._totals(used)
             normalize = _can_be_equalized(*totals)
             scale = totals[0] / totals[1] if normalize else scale
-        weights = self._weights(lambda side: _steady_weight(side, used), scale)
+        weights = self._weights(self.steady or self.steady_weights(used), scale)
         weights = [weights[1 - index if self._weight_unseen(index) else index] for index in (0, 1)]
         a, b = (
             _sample(side, used, weight, factor)
@@ -126,6 +126,10 @@ class YieldModel:
             return Prepared(field, correlations, p_at_most=0.0)  # a shape against none
         no_overlap = field.log_chance_of_no_overlap(normalized=normalize)
         return Prepared(field, correlations, math.exp(no_overlap), self._unit)
+
+    def steady_weights(self, used: Bools) -> tuple[Floats, Floats]:
+        """Each side's mean weights as the verdict takes them, in its own units."""
+        return _steady_weight(self.pair.a, used), _steady_weight(self.pair.b, used)
 
     @property
     def _sides(self) -> tuple[Binned, Binned]:
@@ -167,13 +171,9 @@ class YieldModel:
         sums = other.values.sum(), other.values[other.inner].sum()
         return side.takes_weights or any(abs(total - 1) < _UNIT_AREA for total in sums)
 
-    def _weights(self, own: Callable[[Binned], Floats], scale: float) -> list[Floats]:
+    def _weights(self, own: Sequence[Floats], scale: float) -> list[Floats]:
         """Mean weights in the common unit, with those that a side cannot give filled in."""
-        weights = [
-            (np.ones(self.used.shape) if _has_unit_weights(side) else own(side))
-            * (factor / self._unit)
-            for side, factor in zip(self._sides, (1.0, scale), strict=True)
-        ]
+        weights = [own[0] / self._unit, own[1] * (scale / self._unit)]
         for index in (0, 1):
             if not np.count_nonzero(weights[index]):
                 exact = np.count_nonzero(self.pair.filled[index])
@@ -200,7 +200,15 @@ def _can_be_equalized(total_a: float, total_b: float) -> bool:
     return min(total_a, total_b) > 0 and 1 / _LARGEST_SCALE < total_a / total_b < _LARGEST_SCALE
 
 
+def _paper_weight(side: Binned, used: Bools) -> Floats:
+    if _has_unit_weights(side):
+        return np.ones(used.shape)
+    return mean_weight(side.values, side.variances, side.entries, used)
+
+
 def _steady_weight(side: Binned, used: Bools) -> Floats:
+    if _has_unit_weights(side):
+        return np.ones(used.shape)
     values, variances = side.values * used, side.variances * used
     steady = steady_weight(values, variances, side.axes[-1].labels is None, used)
     if not side.components:

@@ -108,7 +108,7 @@ def _on_a_grid(near: Expansion, prior: Normal) -> Polynomial:
     steps = unit_steps @ (_GRID_CORE * np.sinh(nodes))
     offsets = steps + (near.centre - prior.mean)[:, None]
     chi2 = np.sum(offsets * (prior.precision @ offsets), axis=0)
-    weights = np.cosh(nodes).prod(axis=0) * np.exp(-chi2 / 2)
+    weights = np.cosh(nodes).prod(axis=0) * np.exp((chi2.min() - chi2) / 2)
     x = steps.T @ near.loadings
     log_factors = near.value + x * (near.slope - near.curvature * x / 2)
     return Polynomial.mean_of_mixtures(np.exp(np.minimum(log_factors, _LARGEST_LOG)).T, weights)

@@ -44,6 +44,8 @@ class Search:
     normalized: bool
     pulls: Floats
     """The score of each used bin."""
+    capacity: Floats
+    """How well each of those could show a difference."""
     leads: tuple[Lead, ...]
     """One for each way that applies. The single bin's comes first."""
 
@@ -53,7 +55,7 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
     alone = correlations.of_cells(field.bin_scores(), lambda: Boxes.of_bins(field.used))
     bins = int(np.count_nonzero(alone.capacity))
     if bins == 0:
-        return Search(0.0, 0, 0, correlations.normalized, alone.score, ())
+        return Search(0.0, 0, 0, correlations.normalized, alone.score, alone.capacity, ())
 
     grid = grid_of(field, layouts)
     tried: list[tuple[float, Outcome | None]] = [(_SINGLE_BIN, single_bins.scan(alone, field.used))]
@@ -81,5 +83,6 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
         sum(layout.run_length > 1 for layout in grid.layouts),
         correlations.normalized,
         alone.score,
+        alone.capacity,
         tuple(each.lead._replace(prior=prior * each.lead.prior) for prior, each in ways),
     )

@@ -263,8 +263,13 @@ def _cells(sums: YieldSums, cancels: tuple[bool, bool]) -> _Cells:
 
 
 def _lasting_variance(values: Floats, variance: Floats, weight: Floats, pooled: Floats) -> Floats:
-    """The part of a side's own variance that the common yield does not account for."""
-    return np.maximum(variance - weight * np.minimum(values, np.maximum(pooled, 0)), 0)
+    """The part of a side's variance that the common yield does not account for.
+
+    A negative sum has lost events, and their variance with them. Since `weight` is only an upper
+    limit, that is taken to be at most as much again.
+    """
+    counted = weight * np.minimum(values, np.maximum(pooled, 0))
+    return clip(variance - counted, 0, 2 * variance)
 
 
 def _noise(sums: YieldSums, cells: _Cells) -> Noise:

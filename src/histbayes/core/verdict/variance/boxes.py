@@ -8,7 +8,9 @@ import numpy as np
 from histbayes.core.arrays import Bools, Box, Ints
 
 Matrix: TypeAlias = Any
-"""A `scipy.sparse.csr_array`, which is slow to import and seldom needed."""
+"""An array, or a `scipy.sparse.csr_array`, which is slow to import and seldom needed."""
+
+_DENSE_UP_TO = 30_000  # elements; below that, setting up a sparse matrix costs more than it saves
 
 
 class Boxes(NamedTuple):
@@ -42,8 +44,15 @@ class Boxes(NamedTuple):
         """Some of the cells."""
         return Boxes(self.starts[:, cells], self.stops[:, cells])
 
-    def matrix(self, shape: tuple[int, ...]) -> Matrix:
-        """A row for each cell, with a 1 at each of its bins in the flattened histogram."""
+    def matrix(self, bins: Bools) -> Matrix:
+        """A row for each cell and a column for each of the `bins`, with a 1 where it holds that."""
+        if self.starts.shape[1] * bins.size > _DENSE_UP_TO:
+            return self._sparse(bins.shape)[:, bins.ravel().nonzero()[0]]
+        places = np.array(bins.nonzero())[:, None, :]
+        inside = (self.starts[..., None] <= places) & (places < self.stops[..., None])
+        return inside.all(axis=0).astype(np.float64)
+
+    def _sparse(self, shape: tuple[int, ...]) -> Matrix:
         from scipy import sparse
 
         cells = np.arange(self.starts.shape[1])

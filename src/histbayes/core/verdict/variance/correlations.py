@@ -43,8 +43,8 @@ class Correlations(Protocol):
     def of_templates(self, templates: Floats, moments: Moments, where: Where) -> Floats:
         """Score weighted sums of cells. Each row of `templates` is blind to the overall level."""
 
-    def of_squares(self, noise: Noise) -> Squares:
-        """The terms of the test of scatter."""
+    def of_squares(self, noise: Noise) -> Squares | None:
+        """The terms of the test of scatter, if that test holds."""
 
     def of_counts(self, counts: Counts | None) -> Counts | None:
         """The counts for the test of dead cells, if that test holds."""

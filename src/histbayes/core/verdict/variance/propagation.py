@@ -6,6 +6,11 @@ Independent bins give t·(b − a) the variance t V t. Fitting systematic source
 
 The search then runs on what the fit leaves. In the Gaussian limit that is the score test with the
 full covariance matrix V + JᵀJ.
+
+With `clusters` the residuals have a covariance C that is not V. The fit moves t·(b − a) by −u·G r,
+where u = R J t and G = R J V⁻¹, so the variance becomes
+
+    t C t − 2 u·G C t + u·(G C Gᵀ + R P Rᵀ) u,   which is the above if C = V.
 """
 
 from dataclasses import dataclass
@@ -17,6 +22,7 @@ from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, NO_VARIANCE, TINY, tamed_score
 from histbayes.core.verdict.variance.boxes import Matrix
+from histbayes.core.verdict.variance.clusters import Clusters
 from histbayes.core.verdict.variance.correlations import (
     MOST_OF_THE_WHOLE,
     Independent,
@@ -34,7 +40,7 @@ _ABSORBED = 1000 * FREE_PRECISION  # a sum with less left belongs to a free rate
 
 @dataclass(frozen=True)
 class Correlated:
-    """The `Correlations` of bins to which sources were fitted."""
+    """The `Correlations` of bins to which sources were fitted, or that share events."""
 
     bins: Bools
     """The bins of the histogram that `fit` has columns for."""
@@ -44,29 +50,37 @@ class Correlated:
     named: Bools
     """The sources that can be blamed by name. The others are parts of a covariance matrix."""
     normalized: bool
+    clusters: Clusters | None = None
+    typical_clusters: Clusters | None = None
+    """The same with every event weighing alike, if one side's events are far heavier."""
+    least_left: float = _ABSORBED
+    """A sum with a smaller share of its variance left by the fit is not scored."""
 
     def of_cells(self, scored: Scored, where: Where) -> Scored:
         """Correct the scores of single bins, of windows, or of the whole."""
-        cells = self._matrix(where)
+        cells = where().matrix(self.bins)
         score, left = self._corrected(scored.score, cells)
-        telling = left > _ABSORBED
+        telling = left > self.least_left
         if self.fit.freedom < self.fit.residual.size:
             variance = self.fit.bins.variance
             most = cells @ variance > MOST_OF_THE_WHOLE * variance.sum()
-            telling &= ~(most & (left < _LINEAR_BELOW))
+            telling &= ~(most & (self._left_by_fit(cells) < _LINEAR_BELOW))
         return scored._replace(score=score, capacity=np.where(telling, scored.capacity, 0))
 
     def of_templates(self, templates: Floats, moments: Moments, where: Where) -> Floats:
         """Score weighted sums of cells."""
-        weights = (templates / moments.unit) @ self._matrix(where)
+        weights = (templates / moments.unit) @ where().matrix(self.bins)
         return self._corrected(Independent().of_templates(templates, moments, where), weights)[0]
 
-    def of_squares(self, noise: Noise) -> Squares:
+    def of_squares(self, noise: Noise) -> Squares | None:
         """The fitted pulls are made independent again, which restores the full χ².
 
         Multiplying them by the inverse square root of their covariance does that, and keeps each
-        as near as it can be to its own bin (ZCA whitening).
+        as near as it can be to its own bin (ZCA whitening). The scatter of clustered entries
+        would need their fourth moments, and is not tested.
         """
+        if self.clusters:
+            return None
         errors = np.sqrt(self.fit.bins.variance)
         _, absorbed, directions = np.linalg.svd(self._absorbed.T / errors, full_matrices=False)
         left = 1 - absorbed**2
@@ -78,8 +92,8 @@ class Correlated:
         return Squares(excess, freedom_left=1 - lost.mean())
 
     def of_counts(self, counts: Counts | None) -> Counts | None:
-        """A smooth fit hardly changes the chance that a bin is empty."""
-        return counts
+        """A smooth fit hardly changes the chance that a bin is empty, but clusters do."""
+        return None if self.clusters else counts
 
     def of_sources(self) -> Scored:
         """How far each source is pulled, in units of the pull's own spread, √(1 − H⁻¹).
@@ -92,6 +106,9 @@ class Correlated:
         weights = -(precision @ fit.covariance @ fit.response) / fit.bins.variance
         variance = np.maximum(-np.sum(weights * fit.response, axis=1), NO_VARIANCE)
         capacity = variance / np.diag(precision)
+        if self.clusters:
+            beyond = self.clusters.variance(weights) - weights**2 @ fit.bins.variance
+            variance = np.maximum(variance + beyond, NO_VARIANCE)
         telling = self.named & (np.diag(precision) > UNCONSTRAINED) & (capacity > _ABSORBED)
         steps = weights * self.moments.unit
         third, fourth = steps**3 @ self.moments.third, steps**4 @ self.moments.fourth
@@ -103,13 +120,44 @@ class Correlated:
         """(R J)ᵀ, with a row for each bin."""
         return np.ascontiguousarray((self.fit.root @ self.fit.response).T)
 
-    def _matrix(self, where: Where) -> Matrix:
-        return where().matrix(self.bins.shape)[:, self.bins.ravel().nonzero()[0]]
-
-    def _corrected(self, score: Floats, weights: Matrix | Floats) -> tuple[Floats, Floats]:
+    def _corrected(self, score: Floats, weights: Matrix) -> tuple[Floats, Floats]:
         """The scores of the sums with these rows of weights, and the share of variance left."""
         independent = np.maximum((weights * weights) @ self.fit.bins.variance, TINY)
-        left = 1 - ((weights @ self._absorbed) ** 2).sum(axis=1) / independent
         linear = weights @ self.fit.residual / np.sqrt(independent)
+        if self.clusters:
+            left = self._left_with(self.clusters, weights)
+            # The exact score counts entries, and would be too bold for a few events of many each.
+            score = np.where(np.abs(linear) < np.abs(score), linear, score)
+        else:
+            left = self._left_by_fit(weights)
         score = np.where(left < _LINEAR_BELOW, linear, score) / np.sqrt(np.maximum(left, _ABSORBED))
-        return np.where(left > _ABSORBED, clip(score, -LARGEST_SCORE, LARGEST_SCORE), 0.0), left
+        return np.where(
+            left > self.least_left, clip(score, -LARGEST_SCORE, LARGEST_SCORE), 0.0
+        ), left
+
+    def _left_by_fit(self, weights: Matrix) -> Floats:
+        independent = np.maximum((weights * weights) @ self.fit.bins.variance, TINY)
+        return np.asarray(1 - ((weights @ self._absorbed) ** 2).sum(axis=1) / independent)
+
+    def _left_with(self, clusters: Clusters, weights: Matrix) -> Floats:
+        """The second formula above, over the variance of independent entries."""
+        squared = weights * weights
+        independent = np.maximum(squared @ clusters.independent, TINY)
+        before = clusters.variance(weights)
+        moved = np.sum((weights @ self._absorbed) * (weights @ self._feedback), axis=1)
+        left = (before - 2 * moved) / independent
+        if typical := self.typical_clusters:
+            # The side with few, heavy events may by chance have no large one here. The other
+            # side's many events show what it lacks.
+            usual = typical.variance(weights) / np.maximum(squared @ typical.independent, TINY)
+            left *= np.maximum(usual * independent / np.maximum(before, TINY), 1)
+        return np.asarray(left)
+
+    @cached_property
+    def _feedback(self) -> Floats:
+        """The matrix B, with a row for each bin, for which the fit takes 2 u·(t B) away."""
+        assert self.clusters is not None
+        fit, gain = self.fit, self._absorbed.T / self.fit.bins.variance
+        cross = self.clusters.covariance_with(gain)
+        of_sources = cross @ gain.T + fit.root @ fit.prior.precision @ fit.root.T
+        return np.asarray(cross.T - self._absorbed @ of_sources / 2)

@@ -24,9 +24,9 @@ State = TypeVar("State")
 # far below what a single event gives.
 FREE_PRECISION = 1e-12
 UNCONSTRAINED = 1e-6  # a precision below this is only that, and the rounding of other regions' fits
-# A free rate that has fallen below e to this power wants to be negative. It is held there, so that
-# the data which it cannot explain count as a difference.
-_VANISHED = -12.0
+# A free rate that wants to be negative falls by up to the first factor a step. Once it accounts for
+# less χ² than the second number it is held, so that what it cannot explain counts as a difference.
+_LARGEST_FALL, _VANISHED = 0.01, 1e-4
 _MOST_STEPS = 60  # ordinary fits take three to six
 _CONVERGED = 1e-3  # the χ² that one more step would gain
 _LARGEST_CHANGE = 1.0  # of ln(a bin's yield) in one step, beyond which the linear model misleads
@@ -66,10 +66,17 @@ class Fit:
     prior: Prior
 
     @cached_property
+    def vanished(self) -> Bools:
+        """The free rates that have fallen to nothing, and would fall further."""
+        bins = self.bins
+        weighted = bins.response / bins.variance
+        slight = np.sum(weighted * bins.response, axis=1) < _VANISHED
+        return np.asarray(self.prior.free & slight & (weighted @ bins.residual >= 0))
+
+    @cached_property
     def response(self) -> Floats:
         """J, without the rates that have vanished."""
-        vanished = self.prior.free & (self.start < _VANISHED)
-        return np.where(vanished[:, None], 0.0, self.bins.response)
+        return np.where(self.vanished[:, None], 0.0, self.bins.response)
 
     @cached_property
     def information(self) -> Floats:
@@ -88,9 +95,9 @@ class Fit:
     @cached_property
     def gradient(self) -> Floats:
         """Half the gradient of χ² at `start`."""
-        offset = np.where(
-            self.response.any(axis=1) | ~self.prior.free, self.start - self.prior.mean, 0
-        )
+        # The trace of a prior on a free rate must not pull back one that has vanished.
+        idle = self.vanished & (np.diag(self.prior.precision) < UNCONSTRAINED)
+        offset = np.where(idle, 0, self.start - self.prior.mean)
         from_bins = self.response @ (self.bins.residual / self.bins.variance)
         return np.asarray(from_bins + self.prior.precision @ offset)
 
@@ -149,10 +156,16 @@ def fit_sources(
         # Across a kink of the templates, full steps would jump to and fro for ever.
         if fit.gradient @ last_step > 0 and gain > last_gain / 2:
             damping /= 2
-        change = max(
-            np.max(np.abs(fit.step @ fit.response) / bins.size, initial=0),
-            np.max(np.abs(fit.step[prior.free]), initial=0) / 2,
-        )
-        last_step, last_gain = fit.step * damping / max(change / _LARGEST_CHANGE, 1), gain
-        values = values + last_step
+        last_step, last_gain = damping * _shortened(fit), gain
+        # Yields are linear in a free rate itself, so that is where its step is taken.
+        values = values + np.where(prior.free, np.log1p(prior.free * last_step), last_step)
     return fit, state
+
+
+def _shortened(fit: Fit) -> Floats:
+    """As much of the step as the linear model can be trusted for, and no rate turns negative."""
+    free = fit.prior.free
+    change = np.abs(fit.step[~free] @ fit.response[~free]) / fit.bins.size
+    too_far = np.max(change, initial=0) / _LARGEST_CHANGE
+    too_low = -np.min(fit.step[free], initial=0) / (1 - _LARGEST_FALL)
+    return fit.step / max(float(too_far), float(too_low), 1)

@@ -22,10 +22,12 @@ _LARGEST_TERM = 12.0
 _LEAST_SKEW = 1e-6  # the gamma distribution is normal by then, and its formula divides by the skew
 
 
-def scan(field: Field, correlations: Correlations) -> Outcome:
+def scan(field: Field, correlations: Correlations) -> Outcome | None:
     """The test is one-sided: too little scatter is no sign of a difference."""
     noise = field.noise()
     squares, weights = correlations.of_squares(noise), _weights(noise.events)
+    if squares is None:
+        return None
     terms = np.minimum(weights * squares.excess, _LARGEST_TERM * max(weights.max(), 0.5))
     # A bias in the errors, however small, would add up over enough bins.
     total = float(terms.sum() - weights @ noise.doubt)
