@@ -130,7 +130,7 @@ def _headline(result: Comparison, view: View) -> str:
         remarks.append(f"{100 * options.tolerance:g}% tolerance")
     if view.stage:
         remarks.append(f"drawn {view.stage}")
-    elif view.a.terms or view.b.terms:
+    elif (view.a.terms or view.b.terms) and not view.references:
         remarks.append("errors are correlated")
     if view.merged:
         remarks.append("bins merged for display")

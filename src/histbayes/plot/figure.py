@@ -57,7 +57,7 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     dimensions = len(compared_pair(result).axes)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
     view = view_of(result, _MOST_BINS[min(dimensions, 3)], fitted=look.fitted, signals=look.signals)
-    grid = _grid(dimensions, look)
+    grid = _grid(view, look)
     if ax is None:
         with styled_figure(look.style, in_pyplot=in_pyplot) as figure:
             return _fill(_new_axes(figure, grid, look), result, view, look, given=None)
@@ -72,7 +72,7 @@ def _fill(axes: list[Axes], result: Comparison, view: View, look: Look, *, given
     panels, names = list(axes), names_of(result, look.labels, label)
     if len(view.axes) == 2:
         draw_maps(axes, maps_of(view, look, names, label), log=look.logy)
-        lowest, place_legend = axes[2], None
+        lowest, place_legend = axes[len(axes) // 2], None
     else:
         lowest, place_legend = _spectra(axes, spectra_of(view, look, names, label), look)
     curve = posterior_curve(result, _POSTERIOR_POINTS)
@@ -101,7 +101,7 @@ def _add_heading(panels: list[Axes], view: View, look: Look, *, own_figure: bool
     """The title, and under it the texts of the experiment's label, which are returned."""
     main, maps, texts = panels[0], len(view.axes) == 2, []
     if maps or not look.is_atlas:
-        right = main if len(view.axes) == 1 else panels[1 if maps else -1]
+        right = main if len(view.axes) == 1 else panels[len(panels) // 2 - 1 if maps else -1]
         texts = add_label_above(main, right, look, over_titles=maps)
     if look.title is None:
         return texts
@@ -113,9 +113,11 @@ def _add_heading(panels: list[Axes], view: View, look: Look, *, own_figure: bool
     return texts
 
 
-def _grid(dimensions: int, look: Look) -> _Grid:
+def _grid(view: View, look: Look) -> _Grid:
+    dimensions = len(view.axes)
     if dimensions == 2:
-        return _Grid(2, 2, [(0, 0), (0, 1), (1, 0), (1, 1)], (1.6, 1.3), {})
+        columns = 3 if view.references else 2
+        return _Grid(2, columns, list(np.ndindex(2, columns)), (0.8 * columns, 1.3), {})
     tall = {"height_ratios": (3.2, 1), "hspace": 0.04}
     if dimensions > 2:
         cells: list[Any] = [(row, column) for column in range(dimensions) for row in (0, 1)]

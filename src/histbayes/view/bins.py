@@ -12,7 +12,10 @@ from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.merging import coarser, regrouped
 from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
 from histbayes.view.sources import after_fit, is_moved_by_fit
+from histbayes.view.spread import distance
 from histbayes.view.stacks import on_compared_bins
+
+_WITHIN_THE_BAND = 2  # σ
 
 
 @dataclass(frozen=True)
@@ -41,19 +44,38 @@ class View:
         """The common axes."""
         return self.a.axes
 
+    @property
+    def references(self) -> str:
+        """The letter of the side that stands for several references, if one does."""
+        if self.letters != "ab":
+            return ""
+        return "a" if self.a.members else "b" if self.b.members else ""
+
+    @property
+    def sample(self) -> str:
+        """The letter of the side that is judged against the other."""
+        return "b" if self.references == "a" else "a"
+
+    def side(self, letter: str) -> tuple[Binned, float]:
+        """One side, and the factor with which it is drawn."""
+        return (self.a, 1.0) if letter == "a" else (self.b, self.scale)
+
 
 def view_of(
     result: Comparison, most_bins: int, *, fitted: bool = False, signals: Sequence[Binned] = ()
 ) -> View:
     """The bins of a comparison. Axes with more than `most_bins` bins are merged down to that."""
     pair, stage = compared_pair(result), ""
-    if is_moved_by_fit(pair):
+    has_references = bool(pair.a.members or pair.b.members)
+    if is_moved_by_fit(pair) and not has_references:
         pair, stage = (after_fit(model_of(result)), "post-fit") if fitted else (pair, "pre-fit")
     evidence, marked = np.zeros(pair.compared.shape), np.zeros_like(pair.compared)
     if result.verdict != "identical" and not is_untested(result):
         bins = result.bins(flow=True)
         evidence = np.maximum(-bins.log_bayes_factor, 0) * -np.sign(bins.pull)
         marked = bins.p_distinct > 0.5
+    if has_references:  # a fault can drag the fit of the drift, and with it every bin's pull
+        marked &= ~(np.abs(distance(pair.a, pair.b, result.scale)) < _WITHIN_THE_BAND)
     a, b = (side.mapped(lambda array: array * pair.compared) for side in (pair.a, pair.b))
     boxes = tuple(
         tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
@@ -151,12 +173,26 @@ def _moved(box: Sequence[tuple[int, int]], position: int, places: Ints) -> Box:
 
 
 def _averaged(side: Binned, position: int, targets: Ints, axis: Axis) -> Binned:
-    """Measured values have no sum, but for the eye their plain mean will do."""
-    if side.kind != "measured":
+    """Measured values have no sum, but for the eye their plain mean will do.
+
+    The spread of references is averaged too, with the weights that their means have.
+    """
+    if side.is_yield or not (side.kind == "measured" or side.members):
         return regrouped(side, position, targets, axis)
-    as_sums = replace(side, kind="weighted", entries=side.filled.astype(np.float64))
+    weights = side.filled.astype(np.float64) if side.sum_of_weights is None else side.sum_of_weights
+    terms = tuple(term.times(weights) for term in side.terms)
+    values, variances = side.values * weights, side.variances * weights**2
+    as_sums = Binned("weighted", side.axes, values, variances, entries=weights, terms=terms)
     sums = regrouped(as_sums, position, targets, axis)
-    count = np.maximum(sums.entries if sums.entries is not None else 1, 1)
-    values, variances = sums.values / count, sums.variances / count**2
-    terms = tuple(term.times(1 / count) for term in sums.terms)
-    return replace(side, axes=sums.axes, values=values, variances=variances, terms=terms)
+    assert sums.entries is not None
+    inverse = 1 / np.where(sums.entries != 0, sums.entries, 1)
+    return replace(
+        side,
+        axes=sums.axes,
+        values=sums.values * inverse,
+        variances=sums.variances * inverse**2,
+        terms=tuple(term.times(inverse) for term in sums.terms),
+        entries=None if side.entries is None else sums.entries,
+        sum_of_weights=None if side.sum_of_weights is None else sums.entries,
+        members=tuple(_averaged(each, position, targets, axis) for each in side.members),
+    )

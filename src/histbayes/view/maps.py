@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from histbayes.core.arrays import Box, Floats, Ints
-from histbayes.view import colours, ranges
+from histbayes.view import colours, ranges, spread
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
 from histbayes.view.bins import View
 from histbayes.view.choices import Choices
@@ -71,11 +71,30 @@ def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Map
         Map(names.lettered(letter), meaning, contents[letter], colours.CONTENTS_PALETTE, *limits)
         for letter in view.letters
     ]
+    if view.references:
+        maps += _against_references(view, meaning)
     if view.letters == "ab":
         maps.append(_evidence(view))
     x, y = view.axes
     log = is_logarithmic(x) if choices.logx is None else choices.logx
     return Maps(drawn_axis(x, typeset, log=log), drawn_axis(y, typeset), tuple(maps))
+
+
+def _against_references(view: View, meaning: str) -> list[Map]:
+    """A map has no room for a band, so its width and the sample's place in it get one each."""
+    references, scale = view.side(view.references)
+    width = np.where(references.filled, spread.spread_of(references) * scale, np.nan)
+    limits = ranges.colour_range(width, "counts"), ranges.log_colour_range(width)
+    return [
+        Map("Spread of the references, 1σ", meaning, width, colours.CONTENTS_PALETTE, *limits),
+        Map(
+            "Distance: red where b is higher",
+            "σ of the spread and the error",
+            spread.distance(view.a, view.b, view.scale),
+            colours.EVIDENCE_PALETTE,
+            ranges.DISTANCE_RANGE,
+        ),
+    ]
 
 
 def _evidence(view: View) -> Map:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.comparison.models.references import ReferenceModel
+from histbayes.comparison.result import Comparison, compared_pair, model_of
 from histbayes.histogram.bin_names import side_names
 from histbayes.view.bins import View
 
@@ -40,7 +41,9 @@ def names_of(result: Comparison, labels: Sequence[str] | None, typeset: Typeset)
     pair = compared_pair(result)
     names = []
     for letter, side, name in zip("ab", (pair.a, pair.b), side_names(pair), strict=True):
-        if not name or side.components or name.lower() in ("data", "data_obs"):
+        if isinstance(model := model_of(result), ReferenceModel):
+            name = f"Mean of {model.count} references" if side.members else name or "Sample"
+        elif not name or side.components or name.lower() in ("data", "data_obs"):
             role = "MC" if side.kind == "weighted" else "Data"
             is_model = letter == "b" and bool(side.components and side.terms)
             name = role if result.model == "data-mc" or (is_model and role == "MC") else letter

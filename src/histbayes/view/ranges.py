@@ -23,6 +23,7 @@ _BULK = (0.01, 0.99)  # quantiles: fits that failed should not take the whole co
 _BEYOND_BULK = 0.5  # of the bulk's range, so that cells far outside it have a colour of their own
 _FLAT = 1e-6  # values that differ by a smaller share are one number, rounded in several ways
 _EVIDENCE_REACH = (5, 20)  # noise stays pale, and one wild bin does not bleach the others
+DISTANCE_RANGE = (-6.0, 6.0)  # σ: about what a few references need to call a difference
 
 
 def linear_range(values: Floats, bottoms: Floats, tops: Floats, *, yields: bool) -> Limits | None:

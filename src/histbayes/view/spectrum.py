@@ -9,25 +9,21 @@ from histbayes.errors import InputError
 from histbayes.histogram.bin_names import quantity
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.cumulative import accumulated
-from histbayes.view import colours, ranges
+from histbayes.view import colours, ranges, spread
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
 from histbayes.view.bins import View, projected
 from histbayes.view.choices import Choices
 from histbayes.view.layers import (
-    Arrows,
-    Band,
     Hatch,
     Layer,
-    Level,
-    Marks,
     Panel,
     Points,
-    Shade,
     Stack,
     Step,
 )
+from histbayes.view.lower_panel import hatch_colour, lower_panel, marks, shades
 from histbayes.view.names import Names, Typeset, value_title
-from histbayes.view.series import Series, difference, ratio, series_of
+from histbayes.view.series import Series, series_of
 from histbayes.view.stacks import check_names, signal_colour, stack_of
 
 CROWDED = 150  # from this many bins on, markers would merge into a blot
@@ -75,8 +71,14 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
     hanging: list[Floats] = []
     stacked = "b" if view.b.components and "b" in view.letters else "a"
     check_names(view.a if stacked == "a" and view.a.components else view.b, choices)
-    for letter in view.letters:
-        side, scale = (view.a, 1.0) if letter == "a" else (view.b, view.scale)
+    for letter in view.sample + view.references if view.references else view.letters:
+        side, scale = view.side(letter)
+        if letter == view.references:
+            bands = spread.bands(side, factor * scale)
+            layers.append(Step(bands[0], colours.REFERENCES, 0, names.lettered(letter)))
+            layers += spread.band_layers(bands, named=True)
+            heights += ranges.band_reach(bands[-1], yields=side.is_yield)
+            continue
         if letter == stacked and side.components:
             stack = _stack(side, factor * scale, choices, typeset)
             layers.append(stack)
@@ -91,12 +93,12 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
             heights += histogram.series.ends
     signals = _signals(view, factor, choices, typeset)
     heights += [each.series.values for each in signals]
-    layers += [*signals, *_findings(view, name="range that differs")]
+    layers += [*signals, *shades(view)]
     lower = None
     if choices.layout == "paper":
-        layers += _marks(view)
+        layers += marks(view)
     elif view.letters == "ab":
-        lower = _lower_panel(view, a, b, choices, names)
+        lower = lower_panel(view, choices, names)
 
     values = np.concatenate([series[letter].values for letter in view.letters])
     bottoms, tops = np.fmin.reduce(heights), np.fmax.reduce(heights)
@@ -149,23 +151,24 @@ def _title(view: View, choices: Choices, typeset: Typeset, *, per_width: bool) -
 
 def _histogram(view: View, letter: str, series: Series, name: str) -> Points | Step:
     """Counts and means are points. Sums of weights, stacks and crowded bins are a step."""
-    side, colour = (view.a, colours.SIDE_A) if letter == "a" else (view.b, colours.SIDE_B)
-    # Whatever is set against a stack with its uncertainty plays the part of data.
-    as_data = letter == "a" and bool(view.b.components and view.b.terms)
+    side, _ = view.side(letter)
+    in_front = letter == view.sample
+    colour = colours.SIDE_A if in_front else colours.SIDE_B
+    # Whatever is set against references, or a stack with its uncertainty, plays the part of data.
+    as_data = in_front and bool(view.references or (view.b.components and view.b.terms))
     if (side.kind == "weighted" and not as_data) or side.components or side.values.size >= CROWDED:
         return Step(series, colour, name=name)
     # An empty bin's upper limit is of interest only where the other side has something.
     nothing = (view.a.values == 0) & (view.b.values == 0) & side.is_yield
     shown = series._replace(values=np.where(nothing, np.nan, series.values))
-    return Points(shown, colour, hollow=letter == "b", name=name)
+    return Points(shown, colour, hollow=not in_front, name=name)
 
 
 def _hatch(view: View, letter: str, series: Series, names: Names) -> Hatch:
     """The legend says whose band it is only if it could be either side's."""
     whose = f" of {names.a if letter == 'a' else names.b}" if view.a.terms else ""
-    colour = colours.SIDE_B if letter == "b" and view.a.terms else colours.HATCH
     stage = f" ({view.stage})" if view.stage else ""
-    return Hatch(series, colour, f"Total unc.{whose}{stage}")
+    return Hatch(series, hatch_colour(view, letter), f"Total unc.{whose}{stage}")
 
 
 def _stack(side: Binned, factor: Floats | float, choices: Choices, typeset: Typeset) -> Stack:
@@ -186,37 +189,3 @@ def _signals(view: View, factor: Floats | float, choices: Choices, typeset: Type
         )
         for number, signal in enumerate(view.signals)
     ]
-
-
-def _lower_panel(view: View, a: Series, b: Series, choices: Choices, names: Names) -> Panel:
-    """a / b for yields and a − b for the rest. b's errors are the band."""
-    yields = view.a.is_yield
-    points, band = ratio(a, b) if yields else difference(a, b)
-    low, high = choices.ratio_range or ranges.lower_range(points, band, ratio=yields)
-    finite = points._replace(values=np.where(np.isinf(points.values), np.nan, points.values))
-    above, below = np.flatnonzero(points.values > high), np.flatnonzero(points.values < low)
-    layers: tuple[Layer, ...] = (
-        replace(_hatch(view, "b", band, names), name=None)
-        if view.b.terms
-        else Band(band, colours.SIDE_B),
-        Level(1.0 if yields else 0.0, colours.SIDE_B),
-        Points(finite, colours.SIDE_A),
-        Arrows(above, below, colours.SIDE_A),
-        *_findings(view),
-        *_marks(view),
-    )
-    return Panel(names.joined("/" if yields else "−"), layers, (low, high))
-
-
-def _findings(view: View, name: str | None = None) -> list[Shade]:
-    """The ranges of the local findings. Shading a whole axis of several bins would say nothing."""
-    size = view.axes[0].size
-    spans = tuple(
-        (start, stop) for [(start, stop)] in view.boxes if stop - start < size or size == 1
-    )
-    return [Shade(spans, colours.FINDING_SHADE, name=name)] if spans else []
-
-
-def _marks(view: View) -> list[Marks]:
-    bins = np.flatnonzero(view.marked)
-    return [Marks(bins, colours.MARKED_BIN, "bin probably differs")] if bins.size else []

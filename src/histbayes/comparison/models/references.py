@@ -99,11 +99,16 @@ class ReferenceModel:
         return self._whole.field.used
 
     @property
+    def count(self) -> int:
+        """How many references the spread was learned from."""
+        return len(self._references.members) - len(self._normal(self.normalized).outliers)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """How many references there are, and which were left out."""
         members, normal = self._references.members, self._normal(self.normalized)
         notes = [note for note in self.plain.notes if "scale" in note or "normalize" in note]
-        notes.append(f"judged by the spread of {len(members) - len(normal.outliers)} references")
+        notes.append(f"judged by the spread of {self.count} references")
         if far := ", ".join(members[at].name for at in normal.outliers):
             notes.append(f"left out, as far from the other references: {far}")
         return tuple(notes)

@@ -164,7 +164,7 @@ function drawSpectrum(parent, { axis, main, lower }, log) {
   if (lower) drawPanel(svg, x, valueScale(lower, 385, 290, log), lower, x.title);
 
   // Pointing at a bin tells where it is and what is drawn in it.
-  const drawn = main.layers.filter((layer) => layer.series && layer.kind !== "Hatch").map((layer) => [layer.name, seriesOf(layer.series).values]);
+  const drawn = main.layers.filter((layer) => ["Points", "Step"].includes(layer.kind)).map((layer) => [layer.name, seriesOf(layer.series).values]);
   for (let bin = 0; bin + 1 < x.edges.length; bin++) {
     const target = shape(svg, "rect", { x: x.pixels[bin], y: y.to, width: x.pixels[bin + 1] - x.pixels[bin], height: y.from - y.to, class: "hover" });
     const flow = x.flows.find(([, inside, outside]) => (x(inside) - x.middle(bin)) * (x(outside) - x.middle(bin)) < 0);

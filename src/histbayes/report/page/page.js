@@ -23,9 +23,10 @@ function fillKey(key, { spectra = [], maps = [], merged }) {
   key.replaceChildren();
   const layers = [first?.main, first?.lower].flatMap((panel) => panel?.layers ?? []);
   const drawn = [...layers.flatMap((layer) => layer.components ?? layer), ...maps.flatMap((map) => [map.outlines, map.dots])];
-  for (const { name, colour, kind } of drawn.filter((each) => each?.name)) {
+  for (const { name, colour, kind, opacity } of drawn.filter((each) => each?.name)) {
     const item = element(key, "span", "");
-    element(item, "i", "").style.background = kind === "Hatch" ? `repeating-linear-gradient(135deg, ${colour} 0 1px, transparent 1px 3px)` : colour;
+    const background = kind === "Hatch" ? `repeating-linear-gradient(135deg, ${colour} 0 1px, transparent 1px 3px)` : colour;
+    Object.assign(element(item, "i", kind ?? "").style, { background, opacity: kind === "Step" ? 1 : opacity ?? 1 });
     item.append(name);
   }
   if (spectra.length > 1) element(key, "span", "", "projected on each axis");
