@@ -4,6 +4,7 @@ import os
 import warnings
 from typing import Any
 
+from histbayes.adapters.references import ReferenceFiles
 from histbayes.comparison.compare import compare
 from histbayes.comparison.result import Comparison
 from histbayes.files.compare_files import compare_files
@@ -21,7 +22,7 @@ def assert_consistent(a: Any, b: Any, **options: Any) -> Comparison | FileCompar
     their result. A pass that rests on a guess about the input gives a `UserWarning`.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    named = all(
+    named = isinstance(a, ReferenceFiles) or all(
         isinstance(each, str | os.PathLike)
         for each in (a, *(b if isinstance(b, list | tuple) else [b]))
     )

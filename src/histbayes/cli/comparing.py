@@ -16,7 +16,7 @@ from histbayes.errors import InputError
 from histbayes.files.compare_files import run
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job
-from histbayes.report import terminal
+from histbayes.report import overview, terminal
 from histbayes.report.packing import packed_drawing
 from histbayes.report.saving import WRITERS, check_outputs
 from histbayes.text.names import printable
@@ -109,7 +109,7 @@ def _verdicts_shown(job: Job, *, every: bool, plots: bool) -> tuple[str, ...]:
         return ("different", "consistent", "identical")
     if not plots:
         return ()
-    return ("different", "consistent") if job.settings.require_identical else ("different",)
+    return ("different", "consistent") if job.settings.any_strict else ("different",)
 
 
 def _check_figures(plot: Path | None, plots: Path | None) -> None:
@@ -123,7 +123,7 @@ def _summarize(console: Console, results: FileComparison, *, single: bool, verbo
     entry = results.entries[0] if single else None
     if entry is not None and entry.status == "incomparable":
         click.echo(f"error: {printable(with_flags(entry.reason))}", err=True)
-    elif entry is not None and entry.model and not results.options["require_identical"]:
+    elif entry is not None and entry.model and not overview.is_strict(entry, results):
         result = entry.comparison
         summary = Text("\n".join(map(with_flags, str(result).splitlines())))
         summary.stylize(STATUS_STYLES[result.verdict], 0, len(result.verdict))

@@ -1,5 +1,6 @@
 """The flags that the commands have in common."""
 
+import glob
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -11,10 +12,16 @@ import click
 from click.core import ParameterSource
 
 from histbayes.adapters.constructors import KINDS
+from histbayes.adapters.locations import split
+from histbayes.adapters.references import ReferenceFiles
+from histbayes.errors import InputError
+from histbayes.files.job import Operand
+from histbayes.files.runs.scanning import in_time_order
 from histbayes.files.settings import OPTION_KEYS, REGION_KEYS, Settings
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, dask_executor
 from histbayes.histogram.limits import MAX_BINS
+from histbayes.histogram.members import require_enough
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 OUTPUT = click.Path(path_type=Path, readable=False)
@@ -91,6 +98,39 @@ _FLAGS = (
     click.option("--verbose", "-v", is_flag=True, help="List everything."),
     click.option("--json", type=OUTPUT, help="Write a JSON report; - for standard output."),
 )
+
+
+references_flag = click.option(
+    "--references",
+    multiple=True,
+    metavar="GLOB",
+    help="Four or more good files, in place of the first operand. Quote the glob. Repeatable.",
+)
+
+
+def first_and_rest(
+    operands: tuple[str, ...], globs: tuple[str, ...], missing: str
+) -> tuple[str | ReferenceFiles, tuple[str, ...]]:
+    """Side a, which `--references` may give, and the other operands, which are called `missing`."""
+    if not globs:
+        if len(operands) < 2:
+            raise click.UsageError(f"Missing argument '{missing}...'.")
+        return operands[0], operands[1:]
+    found = [each for pattern in globs for each in _matching(pattern)]
+    expanded = len(found) == len(globs) == 1 and len(operands) > 1
+    require_enough(len(found), " (quote the glob, or the shell expands it)" * expanded)
+    return ReferenceFiles(tuple(found)), operands
+
+
+def _matching(pattern: str) -> list[str]:
+    """In natural order. A path inside the files may follow a colon."""
+    name, inside = split(pattern)
+    if "://" in name or Path(name).is_file():
+        return [pattern]
+    names = glob.glob(name, recursive=True)  # noqa: PTH207 - Path.glob takes no absolute pattern
+    if not names:
+        raise InputError(f"--references {name!r} matches no file: correct the glob")
+    return list(map(str, in_time_order(Operand(each, each, inside) for each in names)))
 
 
 def _systematics(given: tuple[str, ...]) -> str | dict[str, Any] | None:

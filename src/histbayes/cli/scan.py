@@ -6,7 +6,14 @@ import click
 
 from histbayes.cli import figures
 from histbayes.cli.console import console_for, progress_bar, show, write_report
-from histbayes.cli.flags import OUTPUT, settings_from, shared_flags, workers
+from histbayes.cli.flags import (
+    OUTPUT,
+    first_and_rest,
+    references_flag,
+    settings_from,
+    shared_flags,
+    workers,
+)
 from histbayes.files.job import Operand
 from histbayes.files.scan import run_scan
 from histbayes.report.machine import as_json
@@ -15,25 +22,34 @@ from histbayes.report.scan_table import scan_lines
 
 
 @click.command(no_args_is_help=True)
-@click.argument("reference")
-@click.argument("runs", nargs=-1, required=True)
+@click.argument("operands", nargs=-1, required=True, metavar="REFERENCE RUNS...")
+@references_flag
+@click.option(
+    "--rolling",
+    type=int,
+    metavar="N",
+    help="Judge each run by the latest N that passed, starting from --references.",
+)
 @shared_flags
 @click.option("--plot", type=OUTPUT, help="Write the heat map (.png, .pdf, .svg).")
-def scan(reference: str, runs: tuple[str, ...], **flags: Any) -> None:
+def scan(operands: tuple[str, ...], references: tuple[str, ...], **flags: Any) -> None:
     """Compare each of RUNS with REFERENCE.
 
     \b
       histbayes scan reference.root runs/*.root --jobs 8 --plot overview.png
+      histbayes scan --references 'good/*.root' runs/*.root --rolling 10 --normalize
     """
+    reference, runs = first_and_rest(operands, references, "RUNS")
     settings = settings_from(flags)
     outputs = [flags[name] for name in ("json", "plot") if flags[name] is not None]
-    inputs = [Operand.of(each).location for each in (reference, *runs)]
+    good = (reference,) if isinstance(reference, str) else reference.locations
+    inputs = [Operand.of(each).location for each in (*good, *runs)]
     check_outputs(outputs, [*inputs, flags["settings"] or ""])
     if flags["plot"]:
         figures.check_format(flags["plot"])
 
     with workers(flags) as executor, progress_bar("Scanning") as progress:
-        results = run_scan(reference, runs, settings, executor, progress)
+        results = run_scan(reference, runs, settings, executor, progress, flags["rolling"])
     if flags["json"]:
         write_report(flags["json"], as_json(results))
     if flags["plot"] and (results.paths or results.errors):

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias, get_args
 from histbayes.comparison.compare import UNTESTABLE, compare_binned
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
+from histbayes.files.causes.measures import Measures
 from histbayes.files.job import Job
 from histbayes.files.reading import changed_since, read_sides, reopened
 
@@ -53,6 +54,7 @@ class Entry:
     """The keys that the report, if this came from an earlier release's, did not have."""
     _job: Job | None = field(default=None, repr=False, compare=False)
     _drawings: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _measures: Measures | None = field(default=None, repr=False, compare=False)
     _kept: bytes | None = field(default=None, repr=False, compare=False)
 
     @cached_property
@@ -79,6 +81,11 @@ LISTED_FIELDS = ("findings", "notes", "warnings")
 """Tuples in an entry, and lists in JSON."""
 LATER_FIELDS = ("warnings", "sources")
 """Those that the reports of release 0.1.0 lack."""
+
+
+def measures(entry: Entry) -> Measures | None:
+    """What the summary of a whole file needs of a pair of yields."""
+    return entry._measures
 
 
 def compressed(result: Comparison) -> bytes:

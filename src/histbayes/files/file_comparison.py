@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from histbayes._version import __version__
+from histbayes.files.causes.common_factor import CommonFactor
 from histbayes.files.entry import STATUSES, Entry
 from histbayes.files.job import Job
 from histbayes.files.one_path import with_drawings
@@ -28,6 +29,10 @@ class FileComparison(Mapping[str, Entry]):
     notes: tuple[str, ...] = ()
     version: str = __version__
     _job: Job | None = field(default=None, repr=False)
+    references: tuple[str, ...] = ()
+    """The files that made a, if there were several."""
+    common_factor: CommonFactor | None = None
+    """Set if most yields differ by one factor."""
 
     @cached_property
     def _by_path(self) -> dict[str, Entry]:
@@ -82,6 +87,8 @@ class FileComparison(Mapping[str, Entry]):
             "exit_status": self.exit_status,
             "counts": self.counts,
             "notes": list(self.notes),
+            **({"references": list(self.references)} if self.references else {}),
+            **({"common_factor": self.common_factor.to_dict()} if self.common_factor else {}),
             "entries": [entry.to_dict() for entry in self.entries],
         }
 

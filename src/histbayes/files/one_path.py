@@ -8,11 +8,13 @@ from functools import cache
 import numpy as np
 
 from histbayes.adapters.histogram_file import Item
+from histbayes.adapters.memory_file import unreadable
 from histbayes.adapters.systematics.spellings import variation_keys
 from histbayes.comparison.compare import UNTESTABLE, compare_binned
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
+from histbayes.files.causes.measures import measures_of
 from histbayes.files.entry import (
     LISTED_FIELDS,
     STORED_FIELDS,
@@ -21,9 +23,11 @@ from histbayes.files.entry import (
     drawings_of,
     has_p_value,
 )
+from histbayes.files.equality import same_bytes, same_content, value_changed
 from histbayes.files.job import Job, Opened, Sketch, Unpaired
 from histbayes.files.reading import (
     REGION,
+    AlreadyRead,
     changed_since,
     read_side,
     read_sides,
@@ -33,8 +37,10 @@ from histbayes.files.reading import (
 from histbayes.files.settings import Treatment
 from histbayes.files.workers import opened_in_worker
 from histbayes.histogram.binned import Binned
-from histbayes.text.names import one_line
 from histbayes.text.numbers import bins_text
+
+CHANGED = ", and it changed"
+"""The end of the reason for skipping a string or a number that did."""
 
 
 def examine_batch(job: Job, paths: Sequence[str]) -> list[Entry]:
@@ -76,32 +82,41 @@ def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[
     if treatment.skip:
         return replace(entry, reason="excluded")
     if not opened.single and not any(item.is_histogram for item in items):
-        return replace(entry, reason=f"a {entry.classname} is not a histogram")
+        changed = CHANGED if value_changed(opened, path) else ""
+        return replace(entry, reason=f"a {entry.classname} is not a histogram{changed}")
     if treatment.finds_variations and entry.classname != REGION and path in variations():
         return replace(entry, reason="a variation of another histogram")
     if path not in opened.sides[0].items:
         return replace(entry, status="added", reason=f"only in {holders[0].file.name}")
     if len(holders) == 1:
+        having, count = (
+            sum(path in s.items for s in opened.references.values()),
+            len(opened.references),
+        )
+        if 2 * having < count:
+            return replace(entry, reason=f"only in {having} of the {count} references")
         return replace(entry, status="missing", reason=f"only in {holders[0].file.name}")
     try:
         return _compared(job, opened, entry, items, treatment)
-    except InputError as error:
-        return replace(entry, status="incomparable", reason=str(error))
     except Exception as error:  # a damaged object can fail in any way
-        reason = f"it could not be read ({type(error).__name__}: {one_line(error)})"
-        return replace(entry, status="incomparable", reason=reason)
+        reason = str(error) if isinstance(error, InputError) else unreadable(error)
+    if not isinstance(opened.sides[0].file, AlreadyRead) and same_content(opened, path, treatment):
+        note = f"its content is equal, but a change could not have been tested: {reason}"
+        return replace(entry, status="identical", p_value=1.0, change=0.0, notes=(note,))
+    return replace(entry, status="incomparable", reason=reason)
 
 
 def _compared(
     job: Job, opened: Opened, entry: Entry, items: list[Item], treatment: Treatment
 ) -> Entry:
-    if len(opened.sides) == 2 and treatment.options.scale == 1 and _same_bytes(*items):
+    one_each = len(opened.sides) == 2 and not opened.references
+    if one_each and treatment.options.scale == 1 and same_bytes(*items):
         entry = replace(entry, status="identical", p_value=1.0, change=0.0)
         # One pair alone is worth decoding, for the paper's numbers.
         if not opened.single or not _readable(items[0]):
             return entry
     a, b = read_sides(opened, entry.path, treatment)
-    strict = job.settings.require_identical
+    strict = treatment.require_identical
     try:
         result = compare_binned(a, b, treatment.options)
     except InputError as error:
@@ -120,6 +135,7 @@ def _compared(
         status=result.verdict,
         reason=result.findings[0].text if result.findings else "",
         change=_change(pair.a.values[pair.compared], pair.b.values[pair.compared] * result.scale),
+        _measures=measures_of(result),
         **summary,
     )
     if result.verdict in job.keeps:
@@ -134,12 +150,6 @@ def _compared(
     if strict and result.verdict == "identical" and _rebinned(a, b):
         return replace(entry, status="consistent", reason="the binning changed")
     return entry
-
-
-def _same_bytes(one: Item, two: Item) -> bool:
-    if one.classname != two.classname or one.stored_bytes is None or two.stored_bytes is None:
-        return False
-    return one.stored_bytes() == two.stored_bytes()
 
 
 def _readable(item: Item) -> bool:

@@ -13,6 +13,7 @@ from histbayes.adapters.systematics.given import require_one_role, with_systemat
 from histbayes.adapters.systematics.stored import read_varied
 from histbayes.errors import InputError
 from histbayes.files.job import Job, Opened, Side
+from histbayes.files.runs.reference_side import reference_side
 from histbayes.files.settings import Treatment
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
@@ -51,11 +52,14 @@ def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned,
     first, *later = opened.sides
     if isinstance(first.file, AlreadyRead):
         return read_side([first], path, treatment), read_side(later, path, treatment)
-    a = read_sum([first], path, treatment)
     b = read_sum([side for side in later if path in side.items], path, treatment, is_b=True)
     if lacking := [side.file.name for side in later if path not in side.items]:
         b = with_note(b, f"absent from {', '.join(lacking)}, and taken to be empty there")
-    return finished_pair(a, b, treatment)
+    if not opened.references:
+        return finished_pair(read_sum([first], path, treatment), b, treatment)
+    b = reshaped(b, treatment.range, treatment.rebin)
+    a = reference_side(opened, path, treatment, b, lambda side: read_side([side], path, treatment))
+    return a, b
 
 
 def read_unpaired(sides: list[Side], path: str, treatment: Treatment) -> Binned:

@@ -1,16 +1,21 @@
-"""Many files, each against one reference."""
+"""Many files, each against one reference or several."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from histbayes.errors import InputError
-from histbayes.files.compare_files import Location, Progress, run
+from histbayes.files.compare_files import Progress, run
 from histbayes.files.entry import STATUSES
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison, truth_of
-from histbayes.files.job import Job, Opened, Operand
+from histbayes.files.job import Job, Opened, Operand, Sketch, references_text
+from histbayes.files.operands import First, Location, Source, first_operands, run_operands, with_run
+from histbayes.files.runs import scanning
+from histbayes.files.runs.changes import Change, lasting_changes
+from histbayes.files.runs.scanning import Outcome
 from histbayes.files.settings import Settings
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, completed, opened_in_worker
@@ -28,6 +33,10 @@ class Scan(Mapping[str, FileComparison]):
     errors: Mapping[str, str]
     """The runs that could not be read, and why."""
     _order: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()
+    """The good runs that were given, if there were several."""
+    rolling: int | None = None
+    """If set, the runs are in natural order, and each was judged by so many before it."""
 
     def __getitem__(self, name: str) -> FileComparison:
         return self.runs[name]
@@ -69,6 +78,11 @@ class Scan(Mapping[str, FileComparison]):
 
         return sorted(by_path, key=rank)
 
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """In a rolling scan, the steps that lasted, each at the run where it began."""
+        return lasting_changes(self.runs) if self.rolling else ()
+
     def plot(self) -> "Plot":
         """A heat map of runs against histograms."""
         from histbayes.plot.heat_map import draw_heat_map
@@ -77,9 +91,16 @@ class Scan(Mapping[str, FileComparison]):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON report: each run's is as from `compare_files`."""
+        several = {
+            "references": list(self.references),
+            "rolling": self.rolling,
+            "changes": [change.to_dict() for change in self.changes],
+            "order": list(every_run(self)),
+        }
         return {
             "format_version": FORMAT_VERSION,
             "reference": self.reference,
+            **(several if self.references else {}),
             "exit_status": self.exit_status,
             "errors": dict(self.errors),
             "runs": {name: results.to_dict() for name, results in self.runs.items()},
@@ -92,9 +113,10 @@ class Scan(Mapping[str, FileComparison]):
 
 
 def scan(
-    reference: Location,
-    runs: Iterable[Location],
+    reference: First,
+    runs: Iterable[Source] | Mapping[str, Source],
     *,
+    rolling: int | None = None,
     settings: Location | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -102,47 +124,72 @@ def scan(
 ) -> Scan:
     """Compare each of `runs` with `reference`. The arguments are those of `compare_files`.
 
-    Each run is decided on its own, so `alpha` is the false-alarm rate of one run.
+    Each run is decided on its own, so `alpha` is the false-alarm rate of one run. Runs that are
+    nested dicts are named by the keys of a dict of them.
+
+    With `rolling`, the runs are taken in natural order, each against the latest so many that
+    passed. `reference` must then be `references` of the files to start from.
     """
-    given = [runs] if isinstance(runs, str) else list(runs)
     with chosen_executor(jobs, executor) as chosen:
-        return run_scan(reference, given, load_settings(settings, options), chosen)
+        return run_scan(reference, runs, load_settings(settings, options), chosen, rolling=rolling)
 
 
 def run_scan(
-    reference: Location,
-    runs: Iterable[Location],
+    reference: First,
+    runs: Iterable[Source] | Mapping[str, Source],
     settings: Settings,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    rolling: int | None = None,
+    sketch: Sketch | None = None,
 ) -> Scan:
-    """One task a run."""
-    first = Operand.of(reference)
-    # A directory named on the reference is meant in the runs too.
-    operands = [each._replace(inside=each.inside or first.inside) for each in map(Operand.of, runs)]
-    jobs = [Job((first, each), settings).stamped() for each in dict.fromkeys(operands)]
-    if not jobs:
+    """With a `sketch`, entries bring their drawings."""
+    first = replace(first_operands(reference, settings), sketch=sketch)
+    operands = run_operands(runs, first)
+    if not operands:
         raise InputError("there are no runs to scan: give at least one file")
-    done: dict[int, FileComparison | str] = {}
-    # The reference is opened even if workers read it: a bad one is one error, not one for each run.
-    with Job((first,), settings).opened() as opened:
-        finished: Iterable[tuple[int, FileComparison | str]]
-        if executor is None:
-            finished = enumerate(_attempt(job, opened) for job in jobs)
-        else:
-            finished = completed(executor, _attempt_in_worker, [(job,) for job in jobs])
-        for number, outcome in finished:
-            done[number] = outcome
-            if progress:
-                progress(len(done), len(jobs))
-    names = _distinct_names(job.operands[1] for job in jobs)
-    outcomes = {name: done[number] for number, name in enumerate(names)}
+    if rolling is not None:
+        scanning.check_rolling(first, rolling)
+        rolling = int(rolling)
+    if first.references:
+        first, operands = scanning.judged_runs(scanning.in_memory(first), operands)
+    finished: Iterable[tuple[int, Outcome]]
+    if rolling is not None:
+        operands = {each: operands[each] for each in scanning.in_time_order(operands)}
+        finished = enumerate(scanning.rolled(first, operands, rolling, executor))
+    elif first.references:
+        finished = scanning.against_references(first, operands, executor)
+    else:
+        jobs = [with_run(first, each, held) for each, held in operands.items()]
+        finished = _against_one(first, jobs, executor)
+    done: dict[int, Outcome] = {}
+    for number, outcome in finished:
+        done[number] = outcome
+        if progress:
+            progress(len(done), len(operands))
+    outcomes = {name: done[number] for number, name in enumerate(_distinct_names(operands))}
+    given = tuple(map(str, first.operands))
+    title = references_text(given) if first.references else given[0]
     return Scan(
-        str(first),
+        f"the latest {rolling} runs that passed, starting from {title}" if rolling else title,
         {name: each for name, each in outcomes.items() if isinstance(each, FileComparison)},
         {name: each for name, each in outcomes.items() if isinstance(each, str)},
         tuple(outcomes),
+        references=given if first.references else (),
+        rolling=rolling,
     )
+
+
+def _against_one(
+    first: Job, jobs: list[Job], executor: Executor | None
+) -> Iterator[tuple[int, Outcome]]:
+    """One task a run."""
+    # The reference is opened even if workers read it: a bad one is one error, not one for each run.
+    with first.opened() as opened:
+        if executor is None:
+            yield from enumerate(_attempt(job, opened) for job in jobs)
+        else:
+            yield from completed(executor, _attempt_in_worker, [(first, job) for job in jobs])
 
 
 def _distinct_names(runs: Iterable[Operand]) -> Iterator[str]:
@@ -154,11 +201,11 @@ def _distinct_names(runs: Iterable[Operand]) -> Iterator[str]:
 
 
 def every_run(scan: Scan) -> dict[str, FileComparison | None]:
-    """With None for an unreadable run. A stored report does not say where those stood: last."""
+    """With None for an unreadable run. If a stored report does not say where it stood: last."""
     return {name: scan.runs.get(name) for name in scan._order or (*scan.runs, *scan.errors)}
 
 
-def _attempt(job: Job, reference: Opened) -> FileComparison | str:
+def _attempt(job: Job, reference: Opened) -> Outcome:
     """One run's results, or why it could not be read."""
     try:
         with job.opened(already=reference) as opened:
@@ -167,9 +214,9 @@ def _attempt(job: Job, reference: Opened) -> FileComparison | str:
         return str(error)
 
 
-def _attempt_in_worker(job: Job) -> FileComparison | str:
+def _attempt_in_worker(first: Job, job: Job) -> Outcome:
     try:
-        with opened_in_worker(Job(job.operands[:1], job.settings)) as reference:
+        with opened_in_worker(first) as reference:
             return _attempt(job, reference)
     except InputError as error:  # this worker cannot see the reference
         return str(error)

@@ -21,6 +21,7 @@ class Treatment:
     rebin: tuple[int, ...] = ()
     range: tuple[tuple[float, float], ...] = ()
     skip: bool = False
+    require_identical: bool = False
     systematics: str | Mapping[str, Any] | None = None
     covariance: str | None = None
     """Where the matrix is, as ``file.root:path``."""
@@ -65,7 +66,6 @@ class Settings:
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     ignore_missing: bool = False
-    require_identical: bool = False
     regions: RegionOptions = field(default_factory=RegionOptions)
 
     def treatment(self, path: str) -> Treatment:
@@ -78,6 +78,12 @@ class Settings:
         if not wanted or any(matches(path, glob) for glob in self.exclude):
             return replace(treatment, skip=True)
         return treatment
+
+    @property
+    def any_strict(self) -> bool:
+        """Whether some paths are required to be identical."""
+        by_rule = any(values.get("require_identical") for _, values in self.rules)
+        return self.default.require_identical or by_rule
 
     def unused_globs(self, paths: list[str]) -> list[str]:
         """Those that match nothing, and so are probably misspelt."""
@@ -95,7 +101,7 @@ class Settings:
                 "include": self.include,
                 "exclude": self.exclude,
                 "ignore_missing": self.ignore_missing,
-                "require_identical": self.require_identical,
+                "require_identical": self.default.require_identical,
                 "histograms": dict(self.rules),
             }
         )

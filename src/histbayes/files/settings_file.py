@@ -22,8 +22,9 @@ FORMAT_VERSION = 1
 _FOR_PATHS = (
     *(key for key in OPTION_KEYS if key not in ("alpha", "max_bins")),
     *("kind", "density", "rebin", "range", "skip", "systematics", "covariance"),
+    "require_identical",
 )
-_FOR_FILES = ("include", "exclude", "ignore_missing", "require_identical")
+_FOR_FILES = ("include", "exclude", "ignore_missing")
 _AT_TOP = (*_FOR_PATHS, "alpha", "max_bins", *_FOR_FILES)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from histbayes.adapters.uhi_json import read_json
 from histbayes.errors import InputError
+from histbayes.files.causes.common_factor import CommonFactor
 from histbayes.files.entry import LATER_FIELDS, LISTED_FIELDS, STATUSES, STORED_FIELDS, Entry
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
 from histbayes.files.format_version import check_format_version
@@ -26,7 +27,14 @@ def load_report(path: str | os.PathLike[str]) -> FileComparison | Scan:
         if "runs" not in document:
             return _results(document)
         runs = {name: _results(each) for name, each in document["runs"].items()}
-        return Scan(document["reference"], runs, dict(document["errors"]))
+        return Scan(
+            document["reference"],
+            runs,
+            dict(document["errors"]),
+            tuple(document.get("order", ())),
+            references=tuple(document.get("references", ())),
+            rolling=document.get("rolling"),
+        )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is a damaged report ({error!r}): write it again") from error
 
@@ -40,10 +48,13 @@ def _results(document: dict[str, Any]) -> FileComparison:
             raise ValueError(f"unknown status {values['status']!r}")
         values |= {key: tuple(values[key]) for key in LISTED_FIELDS if key in values}
         entries.append(Entry(**values, _unstored=unstored))
+    factor = document.get("common_factor")
     return FileComparison(
         tuple(document["files"]),
         tuple(entries),
         document["options"],
         tuple(document["notes"]),
         document["histbayes_version"],
+        references=tuple(document.get("references", ())),
+        common_factor=CommonFactor.from_dict(factor) if factor else None,
     )

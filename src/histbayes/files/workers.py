@@ -26,13 +26,18 @@ _never_closed = ExitStack()
 @contextmanager
 def opened_in_worker(job: Job) -> Iterator[Opened]:
     """The job's files, for a task. A process of our own pool opens them for its first task only."""
-    if _left_open is None:
+    if _left_open is None or job.held:
         with job.opened() as opened:
             yield opened
         return
     if job.operands not in _left_open:
         _left_open[job.operands] = _never_closed.enter_context(job.opened())
     yield _left_open[job.operands]
+
+
+def worker_count(executor: Executor, unknown: int) -> int:
+    """The standard library's pools know their size. A cluster's may change at any time."""
+    return int(getattr(executor, "_max_workers", unknown))
 
 
 def _start_worker() -> None:

@@ -26,13 +26,7 @@ def side_of(samples: Sequence[Binned], *, normalize: bool = False) -> Binned:
     ]
     members = [each for each in named if each.filled.any()]
     empty = ", ".join(each.name for each in named if not each.filled.any())
-    if len(members) < FEWEST_REFERENCES:
-        raise InputError(
-            f"references needs {FEWEST_REFERENCES} or more samples, not {len(members)}"
-            + (f" (empty: {empty})" if empty else "")
-            + ": each is tried against the spread of the others, which takes three; give more, or "
-            "compare with one of them alone"
-        )
+    require_enough(len(members), f" (empty: {empty})" if empty else "")
     for member in members:
         if member.kind == "unknown":
             raise unknown_errors(member)
@@ -42,6 +36,16 @@ def side_of(samples: Sequence[Binned], *, normalize: bool = False) -> Binned:
     notes = [note for note in members[0].notes if all(note in each.notes for each in members)]
     notes += [f"empty, and left out of the references: {empty}"] if empty else []
     return replace(_mean(members), members=tuple(members), notes=tuple(notes), name=samples[0].name)
+
+
+def require_enough(count: int, remark: str = "") -> None:
+    """Refuse too few references. The `remark` follows their number."""
+    if count < FEWEST_REFERENCES:
+        raise InputError(
+            f"references needs {FEWEST_REFERENCES} or more samples, not {count}{remark}: each is "
+            "tried against the spread of the others, which takes three; give more, or compare "
+            "with one of them alone"
+        )
 
 
 def _aligned(one: Binned, two: Binned, normalize: bool) -> tuple[Binned, Binned]:

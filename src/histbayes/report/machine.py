@@ -74,7 +74,7 @@ def as_markdown(results: FileComparison) -> str:
         "",
     ]
     lines += [f"> {_text(note)}\n" for note in overview.few_notes(results.notes)]
-    entries = overview.noteworthy(results)
+    entries, the_rest = overview.said_once(results)
     if entries:
         lines += ["| Status | Path | Size | Finding |", "|---|---|---|---|"]
     length = sum(map(len, lines))
@@ -87,6 +87,7 @@ def as_markdown(results: FileComparison) -> str:
             lines += ["", f"… and {len(entries) - shown:,} more."]
             break
         lines.append(row)
+    lines += ["", the_rest]
     return "\n".join(lines).rstrip() + "\n"
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from histbayes.files.entry import Entry
 from histbayes.files.file_comparison import FileComparison
+from histbayes.files.settings import matches
 from histbayes.text.names import printable
 from histbayes.text.numbers import p_text
 from histbayes.view.remedies import with_flags
@@ -67,7 +68,28 @@ def noteworthy(results: FileComparison) -> list[Entry]:
     rest = [entry for entry in results.entries if entry.path not in failed]
     warned = [entry for entry in rest if entry.warnings]
     unpaired = [entry for entry in rest if entry.status in ("missing", "added")]
-    return [*results.failures, *warned, *unpaired]
+    explained = set(results.common_factor.explained if results.common_factor else ())
+    own_cause = [entry for entry in results.failures if entry.path not in explained]
+    only_by_factor = [entry for entry in results.failures if entry.path in explained]
+    return [*own_cause, *warned, *unpaired, *only_by_factor]
+
+
+def said_once(results: FileComparison) -> tuple[list[Entry], str]:
+    """The noteworthy entries without those that one line stands for, and that line."""
+    entries, factor = noteworthy(results), results.common_factor
+    if factor is None:
+        return entries, ""
+    count = len(factor.explained)
+    return entries[:-count], f"… and {count:,} that agree with --scale {factor.scale:.7g}"
+
+
+def is_strict(entry: Entry, results: FileComparison) -> bool:
+    """Whether the entry was required to be identical, by the whole file's options or a rule."""
+    strict = results.options.get("require_identical", False)
+    for glob, rule in results.options.get("histograms", {}).items():
+        if "require_identical" in rule and matches(entry.path, glob):
+            strict = rule["require_identical"]
+    return bool(strict)
 
 
 def size_text(entry: Entry, results: FileComparison) -> str:
@@ -75,7 +97,7 @@ def size_text(entry: Entry, results: FileComparison) -> str:
     parts = []
     if entry.p_adjusted is not None and entry.status != "identical":
         parts.append(f"p {p_text(entry.p_adjusted, results.options['alpha'])}")
-    if entry.change and results.options.get("require_identical"):
+    if entry.change and is_strict(entry, results):
         parts.append(f"change {100 * entry.change:.3g}%")
     return ", ".join(parts)
 

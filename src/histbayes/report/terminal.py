@@ -30,9 +30,10 @@ def as_lines(
     def rows(lines: list[Text]) -> int:
         return sum(max(1, math.ceil(line.cell_len / width)) for line in lines)
 
-    entries = results.entries if verbose else overview.noteworthy(results)
+    entries, the_rest = (list(results.entries), "") if verbose else overview.said_once(results)
     body: list[Text] = []
     room = height - rows([*head, last]) - 4  # two blank lines, the count of the rest, the prompt
+    room -= bool(the_rest)
     for shown, entry in enumerate(entries):
         size = entry.reason if entry.status == "skipped" else overview.size_text(entry, results)
         line = Text.assemble(
@@ -51,6 +52,7 @@ def as_lines(
             body.append(Text(f"… and {len(entries) - shown:,} more; --verbose lists all", "dim"))
             break
         body += lines
+    body += [Text(the_rest, "dim")] if the_rest else []
     return [*head, *([Text(), *body, Text()] if body else []), last]
 
 

@@ -22,6 +22,7 @@ from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned, Pair
 from histbayes.histogram.sources import Term
 
+FAR_REFERENCES = "left out, as far from the other references: "
 _SURELY_THERE = 10.0  # σ from zero: a value that all references have so clearly should not vanish
 _FAR_ALONG = 0.05  # below this p, a sample's distance along the modes is what findings name
 
@@ -110,7 +111,7 @@ class ReferenceModel:
         notes = [note for note in self.plain.notes if "scale" in note or "normalize" in note]
         notes.append(f"judged by the spread of {self.count} references")
         if far := ", ".join(members[at].name for at in normal.outliers):
-            notes.append(f"left out, as far from the other references: {far}")
+            notes.append(FAR_REFERENCES + far)
         return tuple(notes)
 
     def evidence(self) -> Evidence:

@@ -9,9 +9,10 @@ from typing import Any
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.joint import jointly_constrained
 from histbayes.errors import InputError
-from histbayes.files.compare_files import Location, run
+from histbayes.files.compare_files import run
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Opened, Operand, Side
+from histbayes.files.operands import Location
 from histbayes.files.reading import AlreadyRead
 from histbayes.files.regions.pairs import Sides, read_pairs
 from histbayes.files.settings import Settings
@@ -69,7 +70,6 @@ class RegionsJob(Job):
     """It carries its histograms, since a region may come from many files, or need all others."""
 
     pairs: Mapping[str, Sides] = field(default_factory=dict, repr=False)
-    notes: tuple[str, ...] = ()
 
     @contextmanager
     def opened(self, already: Opened | None = None) -> Iterator[Opened]:

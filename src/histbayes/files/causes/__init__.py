@@ -1,0 +1,1 @@
+"""What many histograms of a file have in common, said once."""
