@@ -14,7 +14,7 @@ import uproot
 from histbayes.comparison.compare import compare
 from histbayes.histogram.binned import Binned
 
-_PYROOT_CLASSES = ["TH1", "TEfficiency", "THStack"]
+_PYROOT_CLASSES = ["TH1", "TEfficiency", "THStack", "THnBase", "TGraph"]
 
 
 def attach() -> None:
@@ -24,25 +24,26 @@ def attach() -> None:
         hist.Stack,
         uproot.behaviors.TH1.Histogram,
         uproot.behavior_of("TEfficiency"),
+        *(uproot.behavior_of(name) for name in ("TGraph", "TGraphErrors", "TGraphAsymmErrors")),
         Binned,
     ):
         _give_compare(cls)
     if not hasattr(uproot.Model, "compare"):
-        uproot.Model.compare = _OnStacksOnly()
+        uproot.Model.compare = _OnMadeClasses()
     if "ROOT" in sys.modules:
         _attach_to_pyroot()
     else:
         sys.meta_path.insert(0, _AfterPyRoot())
 
 
-class _OnStacksOnly:
-    """`compare` for uproot's THStack, whose class is made anew from each file.
+class _OnMadeClasses:
+    """`compare` for uproot's THStack, THn and THnSparse, whose classes are made from each file.
 
-    A base class of ours would go into that class's pickles, so this sits on uproot's own.
+    A base class of ours would go into their pickles, so this sits on uproot's own.
     """
 
     def __get__(self, model: Any, owner: type) -> Any:
-        if "_THStack_v" not in owner.__name__:
+        if not owner.__name__.startswith(("Model_THStack_v", "Model_THnT_", "Model_THnSparseT_")):
             raise AttributeError(f"{owner.__name__!r} object has no attribute 'compare'")
         return compare if model is None else MethodType(compare, model)
 

@@ -134,9 +134,7 @@ def test_bad_json(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("poly", "TH2Poly.*polygons"),
-        ("sparse", "THnSparse.*project"),
-        ("canvas", "TCanvas.*write its histograms"),
+        ("canvas", "TCanvas that shows 0 histograms"),
         ("tree", "TNtuple.*from_events"),
         ("folder", "directory.*compare_files"),
         ("list", "TList.*name one"),

@@ -14,8 +14,8 @@ import uproot
 
 from histbayes.adapters import arrays, locations, uhi
 from histbayes.adapters.histogram_file import HistogramFile, Item
-from histbayes.adapters.root import histograms, pyroot
-from histbayes.adapters.root.file import members
+from histbayes.adapters.root import pyroot, reading
+from histbayes.adapters.root.classes import unsupported
 from histbayes.adapters.root.plain_bytes import PlainModel
 from histbayes.histogram.binned import Binned, Place
 from histbayes.histogram.contents import checked, unknown_errors
@@ -50,17 +50,17 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
     if isinstance(source, str | os.PathLike):
         return _from_file(source, max_bins)
     if isinstance(source, uproot.ReadOnlyDirectory):
-        raise histograms.unsupported("TDirectory", "/".join(source.path) or source.file_path)
+        raise unsupported("TDirectory", "/".join(source.path) or source.file_path)
     if pyroot.is_pyroot(source):
         parts = read_parts(pyroot.to_uproot(source, max_bins), max_bins, depth)
         return [replace(part, stored_at=None) for part in parts]  # that file was a temporary one
     if isinstance(source, uproot.Model | PlainModel):
-        if source.classname != "THStack":
+        if (held := reading.stands_for(source, max_bins)) is None:
             return [_from_model(source, max_bins)]
-        source = members(source)
-    elif isinstance(source, tuple) and (edges := arrays.numpy_edges(source)):
+        return read_parts(held, max_bins, depth + 1)
+    if isinstance(source, tuple) and (edges := arrays.numpy_edges(source)):
         return [arrays.read_numpy(source[0], edges, max_bins)]
-    elif isinstance(source, Mapping):
+    if isinstance(source, Mapping):
         if source and all(isinstance(each, Number) for each in source.values()):
             return [arrays.read_tally(source, max_bins)]
         return [
@@ -68,9 +68,9 @@ def read_parts(source: Any, max_bins: int, depth: int = 0) -> list[Binned]:
             for name, each in source.items()
             for part in named(read_parts(each, max_bins, depth + 1), str(name))
         ]
-    elif uhi.is_plottable(source):
+    if uhi.is_plottable(source):
         return [uhi.read_plottable(source, max_bins)]
-    elif not isinstance(source, hist.Stack) and not is_list_of_components(source):
+    if not isinstance(source, hist.Stack) and not is_list_of_components(source):
         return [arrays.read_array(source, max_bins)]
     return [part for each in source for part in read_parts(each, max_bins, depth + 1)]
 
@@ -102,7 +102,7 @@ def named(parts: list[Binned], name: str) -> list[Binned]:
 
 
 def _from_model(model: Any, max_bins: int) -> Binned:
-    binned = histograms.read(model, max_bins)
+    binned = reading.read(model, max_bins)
     file = getattr(getattr(model, "file", None), "file_path", None)
     if not isinstance(file, str):
         return binned

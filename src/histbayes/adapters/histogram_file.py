@@ -25,6 +25,10 @@ class Item:
     """Uncompressed. Equal bytes of one class are equal objects."""
     name: str = ""
     """The last part of the path, which may itself contain a slash."""
+    fingerprint: Callable[[], bytes] | None = None
+    """A digest of a histogram's numbers, without its titles and styles."""
+    text: Callable[[], str] | None = None
+    """The value of a string or a number that is stored beside the histograms."""
 
 
 def colon_hint(name: str) -> str:

@@ -15,7 +15,7 @@ from histbayes.adapters import arrays, uhi
 from histbayes.adapters.dispatch import read_parts
 from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.root import pyroot
-from histbayes.adapters.root.histograms import is_histogram_class
+from histbayes.adapters.root.classes import is_histogram_class
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.limits import check_depth

@@ -48,7 +48,8 @@ class JsonFile(HistogramFile):
         for name, value in node.items() if isinstance(node, dict) else ():
             path = prefix + name
             if _is_histogram(value):
-                yield Item(path, "UHI histogram", partial(self._load, value, path), True, name=name)
+                load = partial(to_hist, value, self._max_bins, path, self.name)
+                yield Item(path, "UHI histogram", load, True, name=name)
             elif inside := list(self._search(value, f"{path}/", depth + 1)):
                 yield Item(path, "group", partial(self._refuse_group, path), is_container=True)
                 yield from inside
@@ -56,27 +57,29 @@ class JsonFile(HistogramFile):
     def _refuse_group(self, path: str) -> None:
         raise InputError(f"{path!r} in {self.name} is a group: name one histogram in it")
 
-    def _load(self, stored: dict[str, Any], path: str) -> Any:
-        try:
-            axes = [_with_whole_bins(axis) for axis in stored["axes"]]
-            sizes, extents = [_size(axis) for axis in axes], [_extent(axis) for axis in axes]
-            check_axes(sizes, extents, self._max_bins, path)
-            storage = {
-                key: value if key == "type" else _numbers(value)
-                for key, value in stored["storage"].items()
-            }
-            if storage.keys() <= {"type", "index"}:
-                raise ValueError("it has axes but no contents")
-            if "index" in storage:
-                _check_index(storage["index"], extents)
-            return hist.Hist(from_sparse(stored | {"axes": axes, "storage": storage}))
-        except InputError:
-            raise
-        except Exception as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else one_line(error)
-            raise InputError(
-                f"{path!r} in {self.name} is not a valid UHI histogram ({cause}): write it again"
-            ) from error
+
+def to_hist(stored: dict[str, Any], max_bins: int, path: str, file_name: str) -> Any:
+    """From UHI's dict form, once that is checked. The last two arguments are for messages."""
+    try:
+        axes = [_with_whole_bins(axis) for axis in stored["axes"]]
+        sizes, extents = [_size(axis) for axis in axes], [_extent(axis) for axis in axes]
+        check_axes(sizes, extents, max_bins, path)
+        storage = {
+            key: value if key == "type" else _numbers(value)
+            for key, value in stored["storage"].items()
+        }
+        if storage.keys() <= {"type", "index"}:
+            raise ValueError("it has axes but no contents")
+        if "index" in storage:
+            _check_index(storage["index"], extents)
+        return hist.Hist(from_sparse(stored | {"axes": axes, "storage": storage}))
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else one_line(error)
+        raise InputError(
+            f"{path!r} in {file_name} is not a valid UHI histogram ({cause}): write it again"
+        ) from error
 
 
 def read_json(path: Path | str, name: str) -> Any:
@@ -85,7 +88,7 @@ def read_json(path: Path | str, name: str) -> Any:
     A string is a URL.
     """
     try:
-        return json.loads(path.read_bytes() if isinstance(path, Path) else _download(path, name))
+        return json.loads(path.read_bytes() if isinstance(path, Path) else download(path, name))
     except InputError:
         raise
     except OSError as error:
@@ -98,7 +101,7 @@ def read_json(path: Path | str, name: str) -> Any:
         raise InputError(f"{name} is not valid JSON ({error}): write it again") from None
 
 
-def _download(url: str, name: str) -> bytes:
+def download(url: str, name: str) -> bytes:
     """Through fsspec, as uproot does. For HTTP that needs aiohttp, which may be absent."""
     import fsspec  # type: ignore[import-untyped]
 

@@ -8,10 +8,12 @@ from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.judgement import judge
 from histbayes.comparison.models.model import Model, is_identical
 from histbayes.comparison.options import Options
+from histbayes.comparison.projections import judge_projections, to_blame
 from histbayes.comparison.result import Comparison, Focus, Verdict
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import quantity, range_text
 from histbayes.histogram.binned import Pair
+from histbayes.histogram.irregular.points import with_facing_errors
 from histbayes.histogram.kinds.readings import Reading
 from histbayes.histogram.kinds.variations import by_label, repeating_axes
 from histbayes.histogram.pairing import pair_up
@@ -23,7 +25,7 @@ UNTESTABLE = "there are as many free rates as bins, so nothing could be tested"
 def compare_as_read(reading: Reading, options: Options) -> Comparison:
     """Pair the sides up, choose their model, and search for a difference."""
     pair = pair_up(reading.a, reading.b, flow=options.flow)
-    pair = with_room_for_rounding(pair, options.scale)
+    pair = with_room_for_rounding(with_facing_errors(pair, options.scale), options.scale)
     model = model_for(pair, options)
     notes = [*pair.notes, *model.notes]
     if options.tolerance:
@@ -40,6 +42,11 @@ def compare_as_read(reading: Reading, options: Options) -> Comparison:
     judged = judge(model, pair.compared, normalize=model.normalized)
     pulls[judged.field.used] = 0 - judged.search.pulls
     notes += event_notes(model, judged)
+    tests, note = judge_projections(model, judged)
+    if note:
+        p_value, blamed = tests[0].p_value, to_blame(tests, options.alpha)
+        verdict = _verdict(p_value, options)
+        return Comparison(verdict, p_value, (*notes, note), options, model, pulls, _blamed=blamed)
     verdict = _verdict(judged.p_value, options)
     if verdict == "consistent":
         if not np.count_nonzero(pair.filled[0] & pair.filled[1]):

@@ -21,6 +21,7 @@ from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.options import Options
 from histbayes.comparison.prediction import Prediction, Source, fitted_sources, predicted
+from histbayes.comparison.projections import Projected, findings_in
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.classical import ClassicalTest
 from histbayes.core.paper import posterior
@@ -28,7 +29,7 @@ from histbayes.core.paper.evidences import Evidence
 from histbayes.core.paper.mixture import Diagnosis, probability_same
 from histbayes.core.paper.posterior import Posterior
 from histbayes.errors import InputError
-from histbayes.histogram.binned import Binned, Pair
+from histbayes.histogram.binned import Binned, Pair, Places
 from histbayes.histogram.stacking import stacked
 
 if TYPE_CHECKING:
@@ -78,6 +79,7 @@ class Comparison:
     warnings: tuple[str, ...] = ()
     """Those of the notes that put the verdict in doubt, each with the way to settle it."""
     _focus: Focus | None = field(default=None, repr=False)
+    _blamed: tuple[Projected, ...] = field(default=(), repr=False)
 
     @property
     def consistent(self) -> bool:
@@ -99,6 +101,8 @@ class Comparison:
         """Where and how the two differ, strongest first; none unless they do."""
         if self._focus is not None:
             return self._findings_in(self._focus)
+        if self._blamed:
+            return findings_in(self._blamed, self._model.pair)
         if self._to_explain is None:
             return ()
         return explain(self._model, self._to_explain)
@@ -371,6 +375,11 @@ def compared_pair(result: Comparison) -> Pair:
     return result._model.pair
 
 
+def blamed_axes(result: Comparison) -> list[int]:
+    """Of a sparse histogram, those whose projections differ, the worst first."""
+    return [position for test in result._blamed for position in test.onto]
+
+
 def model_of(result: Comparison) -> Model:
     """The model behind a result, for drawing it after the fit."""
     return result._model
@@ -381,6 +390,8 @@ def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:
     if all(title is None for title in titles):
         return result
     pair = compared_pair(result)
+    if isinstance(pair.axes[0].labels, Places):  # its one axis is not the one that is drawn
+        return result
     axes = tuple(
         axis if title is None else replace(axis, title=title, name="")
         for axis, title in zip(pair.axes, chain(titles, repeat(None)), strict=False)

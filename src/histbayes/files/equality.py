@@ -59,5 +59,7 @@ def _same_numbers(a: Binned, b: Binned) -> bool:
     arrays += [(a.values, b.values), (a.variances, b.variances)]
     if a.entries is not None and b.entries is not None:
         arrays.append((a.entries, b.entries))
+    if a.points and b.points:  # a graph whose x repeats has only the points' numbers for edges
+        arrays += zip(a.points, b.points, strict=True)
     same_labels = [axis.labels for axis in a.axes] == [axis.labels for axis in b.axes]
     return same_labels and all(np.array_equal(x, y, equal_nan=True) for x, y in arrays)

@@ -13,6 +13,7 @@ from histbayes.histogram.binned import Axis, Binned, Events
 from histbayes.histogram.common_axis import grown, has_stray_labels, match
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.filling import edges_around, fill
+from histbayes.histogram.irregular.aligning import on_common_places
 from histbayes.histogram.merging import regrouped
 
 
@@ -27,6 +28,9 @@ class Aligned(NamedTuple):
 
 def on_common_axes(a: Binned, b: Binned) -> Aligned:
     """Raise `InputError` if there are none."""
+    if placed := on_common_places(a, b):
+        a, b, notes = placed
+        return Aligned(a, b, [(axis.underflow, axis.overflow) for axis in a.axes], notes)
     if len(a.axes) != len(b.axes):
         raise _mismatch(a, b, "the dimensions differ", _advice_on_dimensions(a, b))
     b, notes = _in_the_same_order(a, b)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from histbayes.core.arrays import Bools
-from histbayes.histogram.binned import Axis, Binned, Pair
+from histbayes.histogram.binned import Axis, Binned, Pair, Places
 from histbayes.text.markup import plain_text
 from histbayes.text.names import split_unit
 from histbayes.text.numbers import bins_text
@@ -40,6 +40,8 @@ def range_text(axis: Axis, position: int, start: int, stop: int) -> str:
             return f"the {flow}"
         return f"the {flow} ({name} {sign} {edge_text(axis, edge)}{unit})"
     first, end = max(first, 0), min(end, axis.size)
+    if isinstance(axis.labels, Places) and end - first == 1:
+        return axis.labels.text(first)
     if axis.labels is not None and end - first == 1 and axis.labels[first]:
         return repr(plain_text(axis.labels[first]))
     if axis.indexed:
@@ -68,7 +70,7 @@ def first_bin_text(axes: Sequence[Axis], where: Bools) -> str:
     text = box_text(axes, [(at, at + 1) for at in index])
     numbers = [at - axis.underflow for at, axis in zip(index, axes, strict=True)]
     inside = all(0 <= number < axis.size for number, axis in zip(numbers, axes, strict=True))
-    if inside and not axes[0].indexed:
+    if inside and not (axes[0].indexed or isinstance(axes[0].labels, Places)):
         text = f"bin {', '.join(map(str, numbers))} ({text})"
     others = int(where.sum()) - 1
     return f"{text} and {others:,} more" if others else text
@@ -76,6 +78,8 @@ def first_bin_text(axes: Sequence[Axis], where: Bools) -> str:
 
 def axis_text(axis: Axis) -> str:
     """A whole axis, briefly."""
+    if isinstance(axis.labels, Places):
+        return f"{axis.size:,} {axis.title}s"
     if axis.labels is not None:
         items = [repr(label) for label in axis.labels[:6]]
         return f"{axis.size} categories ({', '.join(items)}{', …' * (axis.size > 6)})"

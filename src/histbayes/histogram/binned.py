@@ -1,9 +1,10 @@
 """The one internal form that every input takes."""
 
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,13 +17,25 @@ Guess: TypeAlias = Literal["", "yields", "values", "counters", "weights"]
 Direction: TypeAlias = Literal["", "falling", "rising"]
 
 
+class Places(Sequence[str]):
+    """In place of labels, for bins that are cells or polygons. Their names are made on demand."""
+
+    @abstractmethod
+    def text(self, index: int) -> str:
+        """Where one bin is, in words."""
+
+    def __getitem__(self, index: Any) -> Any:
+        found = range(len(self))[index]
+        return tuple(map(self.text, found)) if isinstance(found, range) else self.text(found)
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """Ordered bins between `edges`, or categories if it has `labels`."""
 
     edges: Floats
     """One more than there are bins, flow bins apart; 0, 1, … n for categories and bare arrays."""
-    labels: tuple[str, ...] | None = None
+    labels: tuple[str, ...] | Places | None = None
     underflow: bool = False
     overflow: bool = False
     name: str = ""
@@ -64,6 +77,18 @@ class Events:
     coordinates: tuple[Floats, ...]
     weights: Floats | None = None
     samples: Floats | None = None
+
+
+class Points(NamedTuple):
+    """The points of a graph, in the order of x. Without a width, `low` and `high` are both x."""
+
+    low: Floats
+    high: Floats
+    variances: Floats
+    """Those that their bins were given."""
+    down: Floats
+    up: Floats
+    """The squares of the two errors."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +183,8 @@ class Binned:
     """If it was given as a cumulative histogram, which way; the arrays hold its differences."""
     unbinned: Events | None = None
     """The entries of a ROOT histogram that has not yet chosen its range."""
+    points: Points | None = None
+    """If it is a graph, what its bins were made from."""
     terms: tuple[Term, ...] = ()
     """The parts of it that systematic sources move. A sum has those of all its components."""
     constraint: Constraint | None = None

@@ -7,6 +7,7 @@ from histbayes.errors import InputError
 
 MAX_BINS = 50_000_000
 MAX_DEPTH = 64
+MAX_AXES = 64
 LARGEST_CONTENT = 1e140  # its square must still fit a double
 
 
@@ -27,6 +28,14 @@ def check_axes(sizes: Sequence[int], extents: Sequence[int], max_bins: int, name
     """
     counted = extents if len(sizes) > 3 else sizes
     check_bins(prod(max(size, 1) for size in counted), max_bins, name)
+
+
+def check_axis_count(count: int, name: str) -> None:
+    """Raise if a THn or a THnSparse has too many axes."""
+    if count > MAX_AXES:
+        raise InputError(
+            f"{name!r} has {count:,} axes, over the limit of {MAX_AXES}: project it on fewer"
+        )
 
 
 def check_depth(depth: int, what: str) -> None:

@@ -11,6 +11,7 @@ from histbayes.histogram.bin_names import first_bin_text, quantity, side_text
 from histbayes.histogram.binned import Binned, Pair
 from histbayes.histogram.common_axis import with_open_ends
 from histbayes.histogram.contents import unknown_errors
+from histbayes.histogram.irregular.cells import cells_of
 from histbayes.histogram.kinds.efficiencies import with_denominators_from
 from histbayes.histogram.kinds.readings import of_common_kind
 from histbayes.text.numbers import bins_text
@@ -45,6 +46,8 @@ def _without_catch_all_edges(aligned: Aligned) -> Aligned:
 def _with_flow_chosen(aligned: Aligned, flow: bool) -> Pair:
     a, b, shared_flow, notes = aligned
     compared = np.ones(a.values.shape, dtype=np.bool_)
+    if not flow and (cells := cells_of(a)):
+        compared &= ~cells.in_flow
     for position, (axis, shared) in enumerate(zip(a.axes, shared_flow, strict=True)):
         for name, end, present, both in (
             ("underflow", 0, axis.underflow, shared[0]),

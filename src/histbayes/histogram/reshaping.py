@@ -9,6 +9,8 @@ from histbayes.errors import InputError
 from histbayes.histogram.bin_names import axis_text, range_text
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import as_yield, with_note
+from histbayes.histogram.irregular.cells import cells_of, reshaped_cells
+from histbayes.histogram.irregular.polygons import polygons_of
 from histbayes.histogram.merging import coarser, regrouped
 
 
@@ -18,6 +20,10 @@ def reshaped(
     """As the options `range` and `rebin` ask, in that order. Either may be empty."""
     if ranges:  # the allowance for events goes by all the entries, and not only those that stay
         binned = replace(binned, clues=replace(binned.clues, entries=binned.entry_count))
+    if (ranges or factors) and (cells := cells_of(binned)):
+        return reshaped_cells(binned, cells, ranges, factors)
+    if ranges and polygons_of(binned):
+        raise InputError(f"range does not apply to the polygons of {binned.called}: leave it out")
     binned = restricted(binned, ranges)
     return rebinned(binned, factors) if factors else binned
 

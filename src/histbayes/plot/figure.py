@@ -22,6 +22,7 @@ from histbayes.plot.placement import INSET_SIZE, arrange
 from histbayes.plot.posterior import draw_posterior
 from histbayes.plot.spectrum import draw_spectrum
 from histbayes.view.bins import View, view_of
+from histbayes.view.irregular import drawn_dimensions
 from histbayes.view.maps import maps_of
 from histbayes.view.names import names_of
 from histbayes.view.posterior import posterior_curve
@@ -54,7 +55,7 @@ class _Grid(NamedTuple):
 
 def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = True) -> Plot:
     """See `Comparison.plot`."""
-    dimensions = len(compared_pair(result).axes)
+    dimensions = drawn_dimensions(compared_pair(result).a)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
     view = view_of(result, _MOST_BINS[min(dimensions, 3)], fitted=look.fitted, signals=look.signals)
     grid = _grid(view, look)

@@ -15,6 +15,7 @@ from histbayes.view.axes import DrawnAxis
 from histbayes.view.bins import View, view_of, view_of_one
 from histbayes.view.choices import Choices
 from histbayes.view.colours import EVIDENCE_PALETTE, Colour
+from histbayes.view.irregular import drawn_dimensions
 from histbayes.view.layers import Layer, Panel, Stack
 from histbayes.view.maps import Map, maps_of
 from histbayes.view.names import Names, names_of
@@ -33,10 +34,10 @@ def packed_drawing(subject: Comparison | Unpaired) -> str:
     """Deflated JSON in base64. Its keys are the fields of the descriptions in `view/`."""
     drawing: dict[str, Any] = {}
     if isinstance(subject, Unpaired):
-        most_bins = _MOST_BINS[min(len(subject.histogram.axes), 3)]
+        most_bins = _MOST_BINS[min(drawn_dimensions(subject.histogram), 3)]
         view, names = view_of_one(subject.histogram, subject.letter, most_bins), Names()
     else:
-        most_bins = _MOST_BINS[min(len(compared_pair(subject).axes), 3)]
+        most_bins = _MOST_BINS[min(drawn_dimensions(compared_pair(subject).a), 3)]
         view, names = view_of(subject, most_bins), names_of(subject, None, plain_text)
         curve = posterior_curve(subject, _POSTERIOR_POINTS)
         drawing["posterior"] = vars(curve) | {

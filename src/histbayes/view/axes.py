@@ -60,7 +60,8 @@ def drawn_axis(axis: Axis, typeset: Typeset, *, log: bool = False) -> DrawnAxis:
     )
     title = typeset(axis.title or axis.name or ("bin" if axis.indexed else ""))
     whole_numbers = axis.indexed or axis.integer
-    return DrawnAxis(title, edges, log, closed, open_bins, axis.labels, whole_numbers)
+    categories = None if axis.labels is None else tuple(axis.labels)
+    return DrawnAxis(title, edges, log, closed, open_bins, categories, whole_numbers)
 
 
 def _ends_in_wide_bin(axis: Axis) -> bool:

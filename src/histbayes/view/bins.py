@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from histbayes.comparison.result import Comparison, compared_pair, model_of
+from histbayes.comparison.findings.finding import Finding
+from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of
 from histbayes.core.arrays import Bools, Box, Floats, Ints
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.merging import coarser, regrouped
 from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
+from histbayes.view.irregular import Grid, grids_of
 from histbayes.view.sources import after_fit, is_moved_by_fit
 from histbayes.view.spread import distance
 from histbayes.view.stacks import on_compared_bins
@@ -38,11 +40,13 @@ class View:
     """If a fit of systematic sources moves the histograms, "pre-fit" or "post-fit"."""
     signals: tuple[Binned, ...] = ()
     """Drawn over the others, and no part of the comparison."""
+    projections: tuple["View", ...] = ()
+    """Of a sparse histogram of many axes, which has no grid: a view for each axis that is drawn."""
 
     @property
     def axes(self) -> tuple[Axis, ...]:
         """The common axes."""
-        return self.a.axes
+        return tuple(each.axes[0] for each in self.projections) or self.a.axes
 
     @property
     def references(self) -> str:
@@ -82,7 +86,7 @@ def view_of(
     )
     overlaid = tuple(on_compared_bins(each, pair) for each in signals)
     whole = View(a, b, result.scale, evidence, marked, boxes, stage=stage, signals=overlaid)
-    return _merged(_without_empty_flow(whole), most_bins)
+    return _drawable(whole, most_bins, result.findings, blamed_axes(result))
 
 
 def is_untested(result: Comparison) -> bool:
@@ -96,7 +100,19 @@ def view_of_one(histogram: Binned, letter: str, most_bins: int) -> View:
     """The bins of a histogram that has no partner."""
     nothing = np.zeros(histogram.values.shape)
     whole = View(histogram, histogram, 1.0, nothing, nothing > 0, (), letters=letter)
-    return _merged(_without_empty_flow(whole), most_bins)
+    return _drawable(whole, most_bins)
+
+
+def _drawable(
+    whole: View, most_bins: int, findings: Sequence[Finding] = (), first: Sequence[int] = ()
+) -> View:
+    listed = Grid([whole.a, whole.b, *whole.signals], whole.evidence, whole.marked)
+    views = [
+        replace(whole, a=a, b=b, signals=tuple(rest), evidence=evidence, marked=marked, boxes=boxes)
+        for (a, b, *rest), evidence, marked, boxes in grids_of(listed, most_bins, findings, first)
+    ]
+    views = [_merged(_without_empty_flow(each), most_bins) for each in views or [whole]]
+    return replace(views[0], projections=tuple(views)) if len(views) > 1 else views[0]
 
 
 def _without_empty_flow(view: View) -> View:
@@ -132,6 +148,8 @@ def _merged(view: View, most_bins: int) -> View:
 
 def projected(view: View, keep: int) -> View:
     """Onto one axis. Single bins' evidence does not carry over to their sums."""
+    if view.projections:
+        return view.projections[keep]
     whole = Axis(np.array([0.0, 1.0]))
     for position, axis in enumerate(view.axes):
         if position != keep:

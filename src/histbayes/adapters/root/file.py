@@ -1,24 +1,19 @@
 """Open and walk a ROOT file. The only module that touches uproot's private attributes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
 
 import uproot
 
 from histbayes.adapters.histogram_file import HistogramFile, Item, colon_hint
-from histbayes.adapters.root.histograms import is_histogram_class, name_of, unsupported
-from histbayes.adapters.root.matrices import is_matrix_class
-from histbayes.adapters.root.plain_bytes import declared_bins, plain_histogram
+from histbayes.adapters.root.classes import DIRECTORIES, unsupported
+from histbayes.adapters.root.records import Record, Stored
+from histbayes.adapters.root.walking import Walk, raising, unreadable
 from histbayes.errors import InputError
-from histbayes.histogram.limits import MAX_BINS, MAX_DEPTH, check_bins, check_depth
 from histbayes.text.names import one_line
 
-_DIRECTORIES = ("TDirectory", "TDirectoryFile")
-_LISTS = ("TList", "THashList", "TObjArray", "TFolder", "THStack")
 _BOOKKEEPING = ("TFile", "TBasket", "RBlob", "")
-_HEADERS = 1 << 16  # bytes: ample for all of an object that is not its bins
 
 
 class RootFile(HistogramFile):
@@ -27,6 +22,7 @@ class RootFile(HistogramFile):
     def __init__(self, location: str, max_bins: int, name: str) -> None:
         self.name, self._max_bins = name, max_bins
         self._file = _open(location, name)
+        self._blocks: dict[int, bytes] = {}
         self._recovered: dict[int, list[Any]] | None = None
         try:
             size, end = self._file.source.num_bytes, self._file.fEND
@@ -46,10 +42,19 @@ class RootFile(HistogramFile):
     def close(self) -> None:
         """See `HistogramFile`."""
         self._file.close()
+        self._blocks.clear()
 
     def walk(self, towards: str = "") -> Iterator[Item]:
         """See `HistogramFile`."""
-        return self._directory(self._top, "", towards, set(), 1)
+        return self._directory(self._top, "", Walk(self.name, self._max_bins, towards), 1)
+
+    def object_at(self, key: Any, classname: str, start: int, stop: int) -> Item:
+        """An object by its place under a key, which another opening of this file gave."""
+        at = key.fSeekKey
+        chunk, cursor = self._file.chunk(at, at + key.fKeylen), uproot.source.cursor.Cursor(at)
+        own = uproot.reading.ReadOnlyKey(chunk, cursor, {}, self._file, self._top, True)
+        stored = Stored(Record(own, self._blocks), classname, start, stop)
+        return next(Walk(self.name, self._max_bins).items(stored, key.fName, key.fName, 1))
 
     def _keys(self, directory: Any, wanted: str) -> list[tuple[str, Any]]:
         """The newest cycle of each name, and any other if `wanted` names it as ``name;2``."""
@@ -62,89 +67,29 @@ class RootFile(HistogramFile):
                 newest[key.fName] = key
         return list(newest.items())
 
-    def _directory(
-        self, directory: Any, prefix: str, towards: str, taken: set[str], depth: int
-    ) -> Iterator[Item]:
-        for name, key in self._keys(directory, towards.removeprefix(prefix)):
-            path, classname = _unique(prefix + name, taken), key.fClassName
-            if not _on_the_way(path, towards):
+    def _directory(self, directory: Any, prefix: str, walk: Walk, depth: int) -> Iterator[Item]:
+        for name, key in self._keys(directory, walk.towards.removeprefix(prefix)):
+            path, classname = walk.unique(prefix + name), key.fClassName
+            if not walk.passes(path):
                 continue
-            load = partial(self._load, key, path)
-            if classname in _DIRECTORIES or classname in _LISTS:
-                yield from self._container(path, classname, load, towards, taken, depth)
-            elif is_histogram_class(classname):
-                raw = partial(self._stored_bytes, key, path)
-                yield Item(path, classname, load, is_histogram=True, stored_bytes=raw, name=name)
-            elif is_matrix_class(classname):
-                yield Item(path, classname, load)
+            if classname in DIRECTORIES:
+                yield from self._subdirectory(key, path, walk, depth)
+            elif classname.endswith("RNTuple"):
+                yield walk.ntuple(key, path, name)
             else:
-                yield Item(path, classname, _raising(unsupported(classname, path)))
+                whole = Stored(Record(key, self._blocks), classname, 0, key.fObjlen)
+                yield from walk.items(whole, path, name, depth)
 
-    def _container(
-        self,
-        path: str,
-        classname: str,
-        load: Callable[[], Any],
-        towards: str,
-        taken: set[str],
-        depth: int,
-    ) -> Iterator[Item]:
+    def _subdirectory(self, key: Any, path: str, walk: Walk, depth: int) -> Iterator[Item]:
         try:
-            check_depth(depth, f"{path[:40]}… in {self.name}")
-            model = load()
+            walk.check_depth(path, depth)
+            directory = walk.guarded(path, key.fClassName, key.get)
         except InputError as error:
-            # It may hold histograms, so it must be reported rather than passed over.
-            yield Item(path, classname, _raising(error), is_histogram=True)
+            yield unreadable(path, key.fClassName, error)
             return
-        whole = (
-            (lambda: model) if classname == "THStack" else _raising(unsupported(classname, path))
-        )
-        yield Item(path, classname, whole, is_container=True)
-        if classname in _DIRECTORIES:
-            yield from self._directory(model, f"{path}/", towards, taken, depth + 1)
-            return
-        for number, member in enumerate(members(model)):
-            name = (name_of(member) if hasattr(member, "member") else "") or str(number)
-            inner = _unique(f"{path}/{name}", taken)
-            kind = getattr(member, "classname", type(member).__name__)
-            get = partial(lambda each: each, member)
-            if kind in _LISTS and _on_the_way(inner, towards):
-                yield from self._container(inner, kind, get, towards, taken, depth + 1)
-            elif kind not in _LISTS:
-                yield Item(inner, kind, get, is_histogram=is_histogram_class(kind), name=name)
-
-    def _load(self, key: Any, path: str) -> Any:
-        if key.fClassName.startswith(("THn", "TH2Poly", "TProfile2Poly")):
-            raise unsupported(key.fClassName, path)
-        plain = None
-        if key.fClassName.startswith(("TH1", "TH2", "TH3")):
-            plain = plain_histogram(key.fClassName, self._stored_bytes(key, path))
-        return plain or self._reading(key, path, key.get)
-
-    def _stored_bytes(self, key: Any, path: str) -> bytes:
-        def read() -> bytes:
-            chunk = key.get_uncompressed_chunk_cursor()[0]
-            return bytes(chunk.raw_data)
-
-        return bytes(self._reading(key, path, read))
-
-    def _reading(self, key: Any, path: str, read: Callable[[], Any]) -> Any:
-        try:
-            if key.fObjlen > self._max_bins:  # a bin takes a byte at least
-                # A list's histograms are held to the limit one by one, once it has been read.
-                listed = key.fClassName in _LISTS
-                limit = max(self._max_bins, MAX_BINS) if listed else self._max_bins
-                check_bins(_bins_in(key), limit, path)
-            return read()
-        except InputError:
-            raise
-        except RecursionError:
-            check_depth(MAX_DEPTH + 1, f"{path} in {self.name}")
-        except Exception as error:
-            raise InputError(
-                f"{path!r} in {self.name} cannot be read as a {key.fClassName} "
-                f"({one_line(error)}): the file may be damaged; write it again"
-            ) from None
+        refusal = raising(unsupported(key.fClassName, path))
+        yield Item(path, key.fClassName, refusal, is_container=True)
+        yield from self._directory(directory, f"{path}/", walk, depth + 1)
 
     def _recover(self, size: int) -> dict[int, list[Any]]:
         """Find the keys of a file that was never closed, from the header before each record."""
@@ -164,19 +109,12 @@ class RootFile(HistogramFile):
                 if key.fClassName not in _BOOKKEEPING and key.fName != "StreamerInfo":
                     keys[key.fSeekPdir].append(key)
             at += abs(length)
-        count = sum(key.fClassName not in _DIRECTORIES for each in keys.values() for key in each)
+        count = sum(key.fClassName not in DIRECTORIES for each in keys.values() for key in each)
         self.notes = (
             f"{self.name} was never closed by its writer: {count:,} objects were recovered, and "
             "any that it had not yet written are absent",
         )
         return keys
-
-
-def members(container: Any) -> list[Any]:
-    """What a TList, TObjArray, TFolder or THStack holds."""
-    holder = {"THStack": "fHists", "TFolder": "fFolders"}.get(container.classname)
-    held = container.member(holder) if holder else container
-    return [each for each in held or () if each is not None]
 
 
 def _open(location: str, name: str) -> Any:
@@ -196,40 +134,3 @@ def _open(location: str, name: str) -> Any:
         raise InputError(
             f"{name} cannot be opened as a ROOT file: {one_line(error)}{colon_hint(name)}"
         ) from None
-
-
-def _bins_in(key: Any) -> int:
-    """A large object's bins, from its first compressed block alone."""
-    classname, start = key.fClassName, key.data_cursor.index
-    if not classname.startswith(("TH1", "TH2", "TH3", "TProfile")) or "Poly" in classname:
-        return int(key.fObjlen - _HEADERS) // 32  # no histogram takes more bytes for a bin
-    head = bytes(key.file.chunk(start, start + 9).get(start, start + 9, key.data_cursor, {}))
-    if key.is_compressed:
-        packed, plain = (int.from_bytes(head[at : at + 3], "little") for at in (3, 6))
-        chunk = key.file.chunk(start, start + 9 + packed)
-        data = uproot.compression.decompress(chunk, key.data_cursor, {}, 9 + packed, plain).raw_data
-    else:
-        stop = start + min(key.fObjlen, 1 << 16)
-        data = key.file.chunk(start, stop).get(start, stop, key.data_cursor, {})
-    return declared_bins(classname, bytes(data))
-
-
-def _on_the_way(path: str, towards: str) -> bool:
-    return not towards or f"{towards}/".startswith(f"{path}/") or path.startswith(f"{towards}/")
-
-
-def _unique(path: str, taken: set[str]) -> str:
-    """Lists may repeat a name, and a name with a slash may repeat a path."""
-    unique, number = path, 1
-    while unique in taken:
-        number += 1
-        unique = f"{path}#{number}"
-    taken.add(unique)
-    return unique
-
-
-def _raising(error: InputError) -> Callable[[], Any]:
-    def load() -> Any:
-        raise error
-
-    return load

@@ -3,7 +3,6 @@
 They are read from their members, because `to_hist()` misplaces labels and changes profile errors.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from math import prod
@@ -12,9 +11,9 @@ from typing import Any
 import numpy as np
 import uproot
 
+from histbayes.adapters.root.classes import name_of, unsupported
 from histbayes.adapters.root.plain_bytes import PlainModel
 from histbayes.core.arrays import Floats
-from histbayes.errors import InputError
 from histbayes.histogram.alignment import without_stray_labels
 from histbayes.histogram.bin_names import range_text
 from histbayes.histogram.binned import Axis, Binned, Clues, Events
@@ -30,38 +29,6 @@ _CEILINGS = {"i1": 2**7 - 1, "i2": 2**15 - 1, "i4": 2**31 - 1, "f4": 2**24}
 _ERRORS_FROM_WEIGHTS = 3  # TProfile's "g" option: each weight is 1/σ²
 _IS_AVERAGE, _IS_NOT_WEIGHTED = 1 << 18, 1 << 19  # TH1's status bits
 _IS_ZOOMED = 1 << 11  # TAxis::kAxisRange
-_WAYS_OUT = (
-    ("TH2Poly|TProfile2Poly", "its bins are polygons; pass their contents as an array"),
-    ("THn", "project it to a TH1, TH2 or TH3 in ROOT first"),
-    ("TCanvas|TPad", "a canvas cannot be read without ROOT; write its histograms to the file"),
-    ("TTree|TNtuple|TChain|.*RNTuple|TBranch", "histogram a branch with from_events(values, bins)"),
-    (
-        "TDirectory|TFile|TList|THashList|TObjArray",
-        "name one histogram in it, or use compare_files",
-    ),
-    ("TMatrix", "give it as the errors of a histogram, with measured(h, covariance=…)"),
-    ("TGraph", "pass its points as measured(values, errors=…)"),
-)
-
-
-def is_histogram_class(classname: str) -> bool:
-    """Whether a class holds bins, even if of a kind that cannot be compared."""
-    return bool(re.match(r"TH[123]|THn|TProfile|TEfficiency", classname))
-
-
-def unsupported(classname: str, name: str) -> InputError:
-    """The error for an object that is not a histogram that can be compared."""
-    way_out = next(
-        (text for pattern, text in _WAYS_OUT if re.match(pattern, classname)),
-        "give a TH1, TH2, TH3, TProfile, TEfficiency or THStack",
-    )
-    what = "directory (TDirectory)" if classname.startswith("TDirectory") else classname
-    return InputError(f"{name or 'the object'!r} is a {what}, which cannot be compared: {way_out}")
-
-
-def name_of(model: Any) -> str:
-    """A ROOT object's own name, if it has one."""
-    return str(model.member("fName", none_if_missing=True) or "")
 
 
 def read(model: Any, max_bins: int) -> Binned:
@@ -110,7 +77,7 @@ def _frame(model: Any, max_bins: int) -> tuple[tuple[Axis, ...], dict[str, Any]]
     check_bins(
         prod(axis.member("fNbins") for axis in stored[:dimensions]), max_bins, name_of(model)
     )
-    axes = tuple(_axis(axis) for axis in stored[:dimensions])
+    axes = tuple(read_axis(axis) for axis in stored[:dimensions])
     about = {
         "name": name_of(model),
         "title": str(model.member("fTitle")),
@@ -135,7 +102,8 @@ def _has_range(axis: Any) -> bool:
     return bool(axis.member("fXmin") < axis.member("fXmax"))
 
 
-def _axis(axis: Any) -> Axis:
+def read_axis(axis: Any) -> Axis:
+    """A TAxis."""
     size = axis.member("fNbins")
     edges = np.array(axis.member("fXbins"), dtype=np.float64)
     if edges.size != size + 1:
@@ -165,10 +133,16 @@ def _required(array: Any, axes: tuple[Axis, ...]) -> Floats:
 
 
 def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Binned:
-    contents = model.member("fArray")
+    contents, classname = model.member("fArray"), model.classname
     values, variances = _required(contents, axes), _cells(model.member("fSumw2"), axes)
+    binned = stored_yields(axes, values, variances, clues=clues_of(model), **about)
+    return with_ceiling_noted(binned, contents.dtype, classname, f"as a {classname[:3]}D")
+
+
+def clues_of(model: Any) -> Clues:
+    """What TH1's running sums and status bits tell."""
     bits = model.member("@fBits")
-    clues = Clues(
+    return Clues(
         entries=float(np.nan_to_num(model.member("fEntries"))),
         sum_of_weights=model.member("fTsumw"),
         sum_of_squares=model.member("fTsumw2"),
@@ -176,14 +150,16 @@ def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Bin
         unweighted=bool(bits & _IS_NOT_WEIGHTED),
         second_moment=model.member("fTsumwx2"),
     )
-    binned = stored_yields(axes, values, variances, clues=clues, **about)
 
-    ceiling = _CEILINGS.get(contents.dtype.str[1:], np.inf)
-    if clipped := np.count_nonzero(np.abs(values) == ceiling):
-        binned = with_note(
+
+def with_ceiling_noted(binned: Binned, dtype: Any, classname: str, wider: str) -> Binned:
+    """With a note, if bins are as full as numbers of that type can count."""
+    ceiling = _CEILINGS.get(dtype.str[1:], np.inf)
+    if clipped := np.count_nonzero(np.abs(binned.values) == ceiling):
+        return with_note(
             binned,
             f"the contents are clipped at {ceiling:,} in {bins_text(clipped)}, the most that a "
-            f"{model.classname} can count: refill it as a {model.classname[:3]}D",
+            f"{classname} can count: refill it {wider}",
         )
     return binned
 

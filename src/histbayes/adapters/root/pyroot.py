@@ -9,9 +9,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from histbayes.adapters.root.classes import PADS, is_histogram_class, unsupported
 from histbayes.adapters.root.file import RootFile
-from histbayes.adapters.root.histograms import is_histogram_class, unsupported
-from histbayes.adapters.root.matrices import is_matrix_class
+from histbayes.adapters.root.objects.matrices import is_matrix_class
 from histbayes.errors import InputError
 from histbayes.histogram.limits import check_bins
 
@@ -38,9 +38,12 @@ def to_uproot(source: Any, max_bins: int) -> Any:
             "the PyROOT object is a null pointer, as Get returns for a name that is not in the "
             "file: check the name, and that the file is still open"
         ) from None
-    if not (is_histogram_class(classname) or is_matrix_class(classname) or classname == "THStack"):
+    holds_one = classname in (*PADS, "THStack", "TMultiGraph")
+    if not (is_histogram_class(classname) or is_matrix_class(classname) or holds_one):
         raise unsupported(classname, name)
-    if hasattr(source, "GetNbinsX"):
+    if classname.startswith("THn"):
+        check_bins(source.GetNbins(), max_bins, name)
+    elif hasattr(source, "GetNbinsX") and "Poly" not in classname:
         check_bins(source.GetNbinsX() * source.GetNbinsY() * source.GetNbinsZ(), max_bins, name)
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder) / "object.root")

@@ -10,7 +10,8 @@ import uproot
 from histbayes.adapters import locations
 from histbayes.adapters.arrays import numbers
 from histbayes.adapters.dispatch import read_parts
-from histbayes.adapters.root import matrices, pyroot
+from histbayes.adapters.root import pyroot
+from histbayes.adapters.root.objects import matrices
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError, about
 from histbayes.histogram.binned import Binned

@@ -9,7 +9,7 @@ import numpy as np
 
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import side_text
-from histbayes.histogram.binned import Binned
+from histbayes.histogram.binned import Binned, Places
 from histbayes.histogram.contents import as_yield, with_note, with_variances
 from histbayes.histogram.cumulative import differences
 from histbayes.histogram.kinds.efficiencies import as_efficiency, could_be_efficiency
@@ -134,6 +134,8 @@ def _as_weights(side: Binned) -> Binned:
 
 def _looks_cumulative(binned: Binned) -> bool:
     if len(binned.axes) > 1 or not binned.is_yield or binned.stated:
+        return False
+    if isinstance(binned.axes[0].labels, Places):  # cells and polygons have no order
         return False
     named = bool(_CUMULATIVE.search(f"{binned.name} {binned.title}"))
     if not named and (binned.axes[0].labels is None or binned.axes[0].size < 4):

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from histbayes.histogram.binned import Axis, Binned, Pair
+from histbayes.histogram.binned import Axis, Binned, Pair, Places
 from histbayes.histogram.kinds.signs import share_their_events
 
 _NAME = re.compile(r"(?<![a-z])(sys|systs?|systematics?|variations?)(?![a-z])", re.I)
@@ -21,6 +21,7 @@ def repeating_axes(pair: Pair) -> list[int]:
         position
         for position, axis in enumerate(pair.axes)
         if (axis.labels is not None or axis.integer)
+        and not isinstance(axis.labels, Places)
         and axis.size > 1
         and (_is_named_so(axis) or all(_repeats(side, position) for side in (pair.a, pair.b)))
     ]
