@@ -50,7 +50,9 @@ def test_walking_and_no_decoding_of_equal_bytes(tmp_path, monkeypatch):
         "canvas",
         "large",
     }
-    assert set(read) == {"top", "qcd"}  # members of lists have no bytes of their own
+    assert read == []
+    compare_files(stored("h1"), stored("h1"))  # one pair alone is decoded, and the spy sees it
+    assert set(read) == {"h1"}
 
 
 def test_equal_contents_in_another_class_are_identical(tmp_path):

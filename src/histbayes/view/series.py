@@ -7,6 +7,7 @@ from scipy import special
 
 from histbayes.core.arrays import Floats
 from histbayes.histogram.binned import Binned
+from histbayes.histogram.irregular.points import error_bars
 from histbayes.histogram.sources import systematic_variance
 
 _TAIL = float(special.ndtr(-1))  # beyond each end of a 68.3% interval
@@ -47,7 +48,7 @@ def _statistical(side: Binned) -> Series:
         low = np.where(values > 0, special.gammaincinv(np.maximum(values, _NEARLY_ZERO), _TAIL), 0)
         high = special.gammaincinv(values + 1, 1 - _TAIL)
         return Series(values, np.maximum(values - low, 0), np.maximum(high - values, 0))
-    below = above = np.sqrt(side.variances)
+    below, above = error_bars(side)
     if side.kind == "efficiency" and entries is not None:  # Clopper and Pearson's
         passed, failed = values * entries + _NEARLY_ZERO, (1 - values) * entries + _NEARLY_ZERO
         below = np.maximum(values - special.betaincinv(passed, failed + 1, _TAIL), 0)

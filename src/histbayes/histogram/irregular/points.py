@@ -12,6 +12,7 @@ from histbayes.histogram.contents import checked, is_whole, owned, with_note, wi
 from histbayes.histogram.merging import regrouped
 
 _ROUNDING = 3e-7  # of x itself, which has often been through single precision
+_RESOLVED = 1e-12  # of x: points any closer leave no room for an edge between them
 _PRINTING = 1e-3  # of a bin's width: published tables print x and its errors with few digits
 _POISSON_WITHIN = 2e-3  # relative: the level of the intervals is given as 0.68 or as 0.6827
 _ONE_SIDED_SIGMA = 0.158655
@@ -74,8 +75,18 @@ def with_facing_errors(pair: Pair, scale: float) -> Pair:
     a, b = _facing(pair.a, excess), _facing(pair.b, -excess)
     if a is pair.a and b is pair.b:
         return pair
-    note = "where a point's errors are asymmetric, the one towards the other side is used and drawn"
+    note = "where a point's errors are asymmetric, the one towards the other side counts"
     return replace(pair, a=a, b=b, notes=(*pair.notes, note))
+
+
+def error_bars(side: Binned) -> tuple[Floats, Floats]:
+    """Below and above each value: a graph's own errors, where they still hold."""
+    below, above = np.sqrt([side.variances, side.variances])
+    if side.kind == "measured" and (found := _located(side)):
+        points, places = found
+        own = (side.variances[places] == [points.variances, points.down, points.up]).any(axis=0)
+        below[places[own]], above[places[own]] = np.sqrt([points.down[own], points.up[own]])
+    return below, above
 
 
 def _facing(side: Binned, excess: Floats) -> Binned:
@@ -93,7 +104,11 @@ def _facing(side: Binned, excess: Floats) -> Binned:
 
 
 def _slack(low: Floats, high: Floats) -> Floats:
-    return np.asarray(_ROUNDING * np.maximum(abs(low), abs(high)) + _PRINTING * (high - low))
+    """By how much the same edge may differ. Times or run numbers are large, and yet close."""
+    steps = np.diff(np.unique(low + high)) / 2
+    closest = np.median(steps) if steps.size else np.inf
+    rounding = np.minimum(_ROUNDING * np.maximum(abs(low), abs(high)), _PRINTING * closest)
+    return np.asarray(rounding + _PRINTING * (high - low))
 
 
 def _are_bins(low: Floats, high: Floats) -> bool:
@@ -116,22 +131,23 @@ def _are_counts(y: Floats, down: Floats, up: Floats) -> bool:
 
 
 def _axis_of(low: Floats, high: Floats, title: str) -> tuple[Ints, Axis]:
-    """The bin of each point. A gap is an empty bin; points without widths meet halfway."""
+    """The bin of each point, with an empty bin for each gap.
+
+    A point without a width lies in the middle of a bin that reaches halfway to the nearest one.
+    """
     places = np.arange(low.size)
     if low.size == 0:
         return places, Axis(np.arange(2.0), title=title)
-    if np.all(high > low):
-        gaps = np.append(low[1:] > (high + _slack(low, high))[:-1], True)
-        edges = np.column_stack([low, high])[np.column_stack([np.ones_like(gaps), gaps])]
-        return places + np.cumsum(gaps) - gaps, Axis(edges, title=title)
-    steps = np.diff(low) if low.size > 1 else np.abs(low) + (low == 0)
-    middles = np.concatenate(
-        [low[:1] - steps[0] / 2, low[:-1] + np.diff(low) / 2, low[-1:] + steps[-1] / 2]
-    )
-    if np.all(middles[:-1] < low) and np.all(low < middles[1:]):
-        return places, Axis(middles, title=title)
-    # x repeats, as along a contour, so the points can only be numbered.
-    return places, Axis(np.arange(low.size + 1.0), indexed=True, title="point, in the order of x")
+    if not np.all(high > low):
+        steps = np.diff(low, prepend=-np.inf, append=np.inf)
+        half = np.minimum(steps[:-1], steps[1:]) / 2 if low.size > 1 else (abs(low) + 1) / 2
+        if np.any(half <= _RESOLVED * abs(low)):  # x repeats, as along a contour
+            numbers = np.arange(low.size + 1.0)
+            return places, Axis(numbers, indexed=True, title="point, in the order of x")
+        low, high = low - half, high + half
+    gaps = np.append(low[1:] > (high + _slack(low, high))[:-1], True)
+    edges = np.column_stack([low, high])[np.column_stack([np.ones_like(gaps), gaps])]
+    return places + np.cumsum(gaps) - gaps, Axis(edges, title=title)
 
 
 def _located(side: Binned) -> tuple[Points, Ints] | None:
@@ -182,7 +198,7 @@ def _on_union(
     low, high = np.concatenate([one[0][:2], two[0][:2]], axis=1)
     order, sizes = np.argsort(low + high, kind="stable"), (one[1].size, two[1].size)
     steps = np.maximum(*np.abs(np.diff([low[order], high[order]], prepend=-np.inf)))
-    is_new = steps > _slack(low, high)[order]
+    is_new = steps > np.concatenate([_slack(*one[0][:2]), _slack(*two[0][:2])])[order]
     if min(sizes) and 2 * np.count_nonzero(~is_new) < min(sizes) and not _has_widths(one[0]):
         _require_same_x(one[0], two[0])
     low, high = low[order][is_new], high[order][is_new]
