@@ -180,7 +180,9 @@ def settings_from(flags: dict[str, Any], *, for_regions: bool = False) -> Settin
     """Only the flags that were typed override the settings file."""
     source = click.get_current_context().get_parameter_source
     names = (*_SETTINGS, *REGION_KEYS) if for_regions else _SETTINGS
-    typed = {name: flags[name] for name in names if source(name) is not ParameterSource.DEFAULT}
+    typed = {
+        name: flags[name] for name in names if source(name) not in (None, ParameterSource.DEFAULT)
+    }
     return load_settings(flags["settings"], typed, for_regions=for_regions)
 
 

@@ -5,21 +5,24 @@ from dataclasses import replace
 from typing import Any
 
 from histbayes.adapters.dispatch import as_side, read_parts
+from histbayes.adapters.references import ReferenceFiles
 from histbayes.adapters.systematics.given import is_auto, require_one_role, with_systematics
 from histbayes.adapters.systematics.stored import read_nominal, read_with_variations
-from histbayes.comparison.one_reading import UNTESTABLE, compare_as_read
+from histbayes.comparison.one_reading import BLINDED, UNTESTABLE, compare_as_read
 from histbayes.comparison.options import Options, axis_ranges, rebin_factors
 from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.comparison.voice import Voice
 from histbayes.errors import InputError, about
 from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.binned import Binned
+from histbayes.histogram.blinding import Blind, blind_of, blinded
 from histbayes.histogram.kinds.cautions import cautions
 from histbayes.histogram.kinds.readings import Reading, readings
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.histogram.reshaping import reshaped
 from histbayes.text.numbers import p_text
 
-__all__ = ["UNTESTABLE", "compare", "compare_binned"]
+__all__ = ["BLINDED", "UNTESTABLE", "compare", "compare_binned"]
 
 _CLEARLY_APART = 10.0  # p-values within this factor say the same, even with alpha between them
 _MANY_HISTOGRAMS = 100  # in a file of so many, a p-value down to alpha over this still passes
@@ -41,6 +44,8 @@ def compare(
     rebin: int | Sequence[int] | None = None,
     systematics: Mapping[str, Any] | str | None = None,
     events: float | Sequence[float] | None = None,
+    blind: Any = None,
+    labels: Sequence[str] | None = None,
 ) -> Comparison:
     """Find out whether two histograms come from one source.
 
@@ -78,6 +83,11 @@ def compare(
     events
         How many events each side was filled from: a number, or two. It makes a safe allowance for
         histograms that get several entries an event.
+    blind
+        ``(low, high)``, a bin's label, a list of those, a mask, or True for all. a's bins that
+        reach into it are not compared, drawn, stored or reported.
+    labels
+        The names of a and b, such as ``("Data", "MC")``, for findings, summaries and figures.
 
     Raises
     ------
@@ -92,11 +102,11 @@ def compare(
     b is 52% lower in bin 1 (95 against 200)
     """
     options = Options(
-        normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins, events
+        normalize, scale, flow, tolerance, alpha, prior_width, pi_prior, max_bins, events, labels
     )
     ranges = () if range is None else axis_ranges(range)
     factors = () if rebin is None else rebin_factors(rebin)
-    sides = _sides(a, b, systematics, options.max_bins)
+    sides = _sides(a, b, systematics, blind_of(blind), options.max_bins)
     if (ranges or factors) and sides[0].axes[0].indexed != sides[1].axes[0].indexed:
         aligned = on_common_axes(*sides)  # a bare array first takes the other side's edges
         sides = [aligned.a, aligned.b]
@@ -104,13 +114,21 @@ def compare(
     return compare_binned(first, second, options)
 
 
-def _sides(a: Any, b: Any, systematics: Any, max_bins: int) -> list[Binned]:
+def _sides(a: Any, b: Any, systematics: Any, blind: Blind | None, max_bins: int) -> list[Binned]:
+    if isinstance(a, ReferenceFiles) or isinstance(b, ReferenceFiles):
+        raise InputError(
+            "these references are whole files: give them first to compare_files or scan, or name "
+            "one histogram in each, as 'file.root:path'"
+        )
     auto = is_auto(systematics)
     with about("a"):
-        first = as_side(a, (read_nominal if auto else read_parts)(a, max_bins))
+        parts = (read_nominal if auto else read_parts)(a, max_bins)
+        first = None if blind else as_side(a, parts)
     with about("b"):
         second = as_side(b, (read_with_variations if auto else read_parts)(b, max_bins))
         second = with_systematics(second, systematics, max_bins)
+    with about("a"):
+        first = first or as_side(a, [blinded(part, blind, second.axes) for part in parts])
     require_one_role(first, second)
     return [first, second]
 
@@ -119,17 +137,19 @@ def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
     """`compare`, once the input has been read."""
     chosen, *others = readings(a, b, normalize=options.normalize, scaled=options.scale != 1)
     result = compare_as_read(chosen, options)
+    voice = Voice.of(options.labels)
     found = [
         (caution.text, result.verdict in caution.doubts)
-        for caution in cautions(compared_pair(result), result.scale)
+        for caution in cautions(compared_pair(result), result.scale, (voice.a, voice.b))
     ]
     if result.verdict != "identical":
         found += [(text, True) for other in others for text in _doubt(result, chosen, other)]
-    if not found:
+    if not (found or voice.labelled):
         return result
     notes = (*result.notes, *(text for text, _ in found))
+    warnings = (*result.warnings, *(text for text, warns in found if warns))
     return replace(
-        result, notes=notes, warnings=(*result.warnings, *(text for text, warns in found if warns))
+        result, notes=tuple(map(voice.note, notes)), warnings=tuple(map(voice.note, warnings))
     )
 
 

@@ -6,7 +6,7 @@ from histbayes.comparison.event_notes import event_notes
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.judgement import judge
-from histbayes.comparison.models.model import Model, is_identical
+from histbayes.comparison.models.model import Model, is_identical, voice_of
 from histbayes.comparison.options import Options
 from histbayes.comparison.projections import judge_projections, to_blame
 from histbayes.comparison.result import Comparison, Focus, Verdict
@@ -20,6 +20,7 @@ from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.systematics.covariance import with_room_for_rounding
 
 UNTESTABLE = "there are as many free rates as bins, so nothing could be tested"
+BLINDED = "every bin is blinded, so nothing was tested"
 
 
 def compare_as_read(reading: Reading, options: Options) -> Comparison:
@@ -29,8 +30,12 @@ def compare_as_read(reading: Reading, options: Options) -> Comparison:
     model = model_for(pair, options)
     notes = [*pair.notes, *model.notes]
     if options.tolerance:
-        notes.append(f"each bin of b has an independent tolerance of {100 * options.tolerance:g}%")
+        percent = f"{100 * options.tolerance:g}%"
+        notes.append(f"each bin of {voice_of(model).b} has an independent tolerance of {percent}")
     pulls = np.zeros(pair.compared.shape)
+    if pair.blind is not None and not pair.compared.any():
+        notes.append(BLINDED)
+        return Comparison("consistent", 1.0, tuple(notes), options, model, pulls, None, (BLINDED,))
     if is_identical(pair, options):
         return Comparison("identical", 1.0, tuple(notes), options, model, pulls)
 

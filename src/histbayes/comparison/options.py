@@ -25,6 +25,7 @@ class Options:
     pi_prior: tuple[float, float] = (1.0, 1.0)
     max_bins: int = MAX_BINS
     events: float | Sequence[float] | None = None
+    labels: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         # Stored as plain Python values, so that they can go into JSON as they are.
@@ -44,6 +45,7 @@ class Options:
             "pi_prior": _beta_parameters(self.pi_prior),
             "max_bins": int(_number("max_bins", self.max_bins, 1, 1e18, "a positive number")),
             "events": None if self.events is None else _event_counts(self.events),
+            "labels": None if self.labels is None else _two_labels(self.labels),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -107,6 +109,13 @@ def _event_counts(value: object) -> tuple[float, float]:
         raise InputError(f"events must be {expected}, not {value!r}")
     numbers = [_number("events", each, 1, 1e18, expected) for each in given]
     return numbers[0], numbers[-1]
+
+
+def _two_labels(value: object) -> tuple[str, str]:
+    given = list(value) if isinstance(value, tuple | list) else []
+    if len(given) != 2 or not all(isinstance(each, str) for each in given):
+        raise InputError(f"labels must be two names, such as ('Data', 'MC'), not {value!r}")
+    return given[0], given[1]
 
 
 def _beta_parameters(value: object) -> tuple[float, float]:

@@ -306,7 +306,10 @@ class Comparison:
             "sources": {name: asdict(each) for name, each in self.sources.items()},
             "notes": list(self.notes),
             "warnings": list(self.warnings),
-            "options": asdict(self.options) | {"pi_prior": list(self.options.pi_prior)},
+            "options": {
+                name: list(value) if isinstance(value, tuple) else value
+                for name, value in vars(self.options).items()
+            },
         }
 
     def __bool__(self) -> bool:

@@ -197,6 +197,8 @@ class Binned:
     """Its entries by event, where those are known. A sum has the tables of all its components."""
     members: tuple["Binned", ...] = ()
     """If it is the mean of several references, those, on the same bins."""
+    blinded: bool = False
+    """True if the bins in which it is NaN were blinded."""
 
     @property
     def is_yield(self) -> bool:
@@ -273,6 +275,8 @@ class Pair:
     """False for the bins left out: NaN on both sides, and flow bins not asked for or not shared."""
     notes: tuple[str, ...] = ()
     """The notes of both sides, each saying which side it is about, and those of the alignment."""
+    blind: Bools | None = None
+    """The bins that were blinded, if any. They are not compared, a is 0 there, and b is whole."""
 
     @property
     def axes(self) -> tuple[Axis, ...]:

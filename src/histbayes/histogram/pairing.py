@@ -7,8 +7,8 @@ import numpy as np
 from histbayes.core.arrays import Bools
 from histbayes.errors import InputError
 from histbayes.histogram.alignment import Aligned, on_common_axes
-from histbayes.histogram.bin_names import first_bin_text, quantity, side_text
-from histbayes.histogram.binned import Binned, Pair
+from histbayes.histogram.bin_names import first_bin_text, quantity, range_text, side_text
+from histbayes.histogram.binned import Axis, Binned, Pair
 from histbayes.histogram.common_axis import with_open_ends
 from histbayes.histogram.contents import unknown_errors
 from histbayes.histogram.irregular.cells import cells_of
@@ -16,11 +16,13 @@ from histbayes.histogram.kinds.efficiencies import with_denominators_from
 from histbayes.histogram.kinds.readings import of_common_kind
 from histbayes.text.numbers import bins_text
 
+_MOST_RANGES = 3  # that a note on blinded bins lists
+
 
 def pair_up(a: Binned, b: Binned, *, flow: bool) -> Pair:
     """Raise `InputError` if the two cannot be compared."""
     aligned = _without_catch_all_edges(on_common_axes(*of_common_kind(a, b)))
-    pair = _without_broken_bins(_with_flow_chosen(aligned, flow))
+    pair = _without_broken_bins(_without_blinded_bins(_with_flow_chosen(aligned, flow)))
     a, b = pair.a, pair.b
     if a.kind == b.kind == "efficiency":
         return replace(pair, a=with_denominators_from(a, b), b=with_denominators_from(b, a))
@@ -64,6 +66,24 @@ def _with_flow_chosen(aligned: Aligned, flow: bool) -> Pair:
     return Pair(a, b, compared, (*_notes_by_side(a, b), *notes))
 
 
+def _without_blinded_bins(pair: Pair) -> Pair:
+    blind = np.isnan(pair.a.values) if pair.a.blinded else None
+    if blind is None or not blind.any():
+        return pair
+    a = pair.a.mapped(lambda array: np.where(blind, 0.0, array))
+    note = f"a: blinded, and not compared: {_blinded_text(pair.axes, blind)}"
+    return Pair(a, pair.b, pair.compared & ~blind, (*pair.notes, note), blind)
+
+
+def _blinded_text(axes: tuple[Axis, ...], blind: Bools) -> str:
+    if blind.all():
+        return "all bins"
+    runs = np.flatnonzero(np.diff(blind.ravel(), prepend=False, append=False)).reshape(-1, 2)
+    if len(axes) > 1 or len(runs) > _MOST_RANGES or axes[0].labels is not None:
+        return first_bin_text(axes, blind)
+    return " and ".join(range_text(axes[0], 0, start, stop) for start, stop in runs)
+
+
 def _without_broken_bins(pair: Pair) -> Pair:
     a, b, compared = pair.a, pair.b, pair.compared
     broken = [_not_finite(side) for side in (a, b)]
@@ -81,7 +101,7 @@ def _without_broken_bins(pair: Pair) -> Pair:
     count = int(np.count_nonzero(either & compared))
     notes = [f"NaN or infinite on both sides, and left out: {bins_text(count)}"] * bool(count)
     a, b = (side.mapped(lambda array: np.where(either, 0.0, array)) for side in (a, b))
-    return Pair(a, b, compared & ~either, (*pair.notes, *notes))
+    return replace(pair, a=a, b=b, compared=compared & ~either, notes=(*pair.notes, *notes))
 
 
 def _equal_without_errors(pair: Pair) -> Pair:
@@ -93,7 +113,7 @@ def _equal_without_errors(pair: Pair) -> Pair:
         replace(side, kind="measured", variances=side.values * 0, entries=None, sum_of_weights=None)
         for side in (a, b)
     )
-    return Pair(a, b, pair.compared, (*pair.notes, note))
+    return replace(pair, a=a, b=b, notes=(*pair.notes, note))
 
 
 def _not_finite(binned: Binned) -> Bools:

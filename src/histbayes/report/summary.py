@@ -45,9 +45,8 @@ def describe(result: Comparison) -> Description:
     relation = "not below" if result.consistent else "below"
     basis = f"p {p_text(result.p_value, alpha)}, {relation} alpha = {alpha:g}"
     names = side_names(compared_pair(result))
-    sides = "".join(
-        f"{letter} = {plain_text(name)}; " for letter, name in zip("ab", names, strict=True) if name
-    )
+    called = zip(result.options.labels or "ab", names, strict=True)
+    sides = "".join(f"{plain_text(side)} = {plain_text(name)}; " for side, name in called if name)
     above_half = result.posterior.sf(0.5)
     return Description(
         result.verdict,

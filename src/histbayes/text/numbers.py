@@ -19,9 +19,9 @@ def number(value: float, beside: float = 0.0) -> str:
     return f"{value:.{digits}g}"
 
 
-def against(b: float, a: float) -> str:
-    """b's number first, since findings speak of b."""
-    return f"{number(b, a)} against {number(a, b)}"
+def against(one: float, other: float) -> str:
+    """Both numbers, with the digits that tell them apart."""
+    return f"{number(one, other)} against {number(other, one)}"
 
 
 def p_text(p: float, alpha: float = 0.0) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from histbayes.comparison.models.model import Model
+from histbayes.comparison.voice import Voice
 from histbayes.core.arrays import Bools
 from histbayes.text.numbers import number
 
@@ -23,12 +24,14 @@ def contents(model: Model, where: Bools) -> tuple[float, float]:
     return a, b * model.scale
 
 
-def change_text(a: float, b: float, *, relative: bool) -> str:
-    """How b compares with a, such as ``38% lower``."""
-    direction = "higher" if b > a else "lower"
-    if not relative or a <= 0 or b <= 0:
-        return direction
-    if b >= _AS_A_FACTOR_FROM * a:
-        return f"{number(b / a)} times as high"
-    percent = abs(b / a - 1) * 100
-    return f"{percent:.0f}% {direction}" if 10 <= percent < 99 else f"{percent:.3g}% {direction}"
+def change_text(voice: Voice, a: float, b: float, *, relative: bool) -> str:
+    """Such as ``b is 38% lower``, or ``Data is 42% higher than MC``."""
+    own, other = voice.ordered(a, b)
+    change = "higher" if own > other else "lower"
+    if relative and min(a, b) > 0:
+        if own >= _AS_A_FACTOR_FROM * other:
+            as_other = f" as {voice.other}" if voice.labelled else ""
+            return f"{voice.subject} is {number(own / other)} times as high{as_other}"
+        percent = abs(own / other - 1) * 100
+        change = f"{percent:.0f}% {change}" if 10 <= percent < 99 else f"{percent:.3g}% {change}"
+    return f"{voice.subject} is {change}{voice.than}"

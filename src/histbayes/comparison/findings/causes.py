@@ -17,7 +17,7 @@ from histbayes.comparison.findings.peaks import changed_peak
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.judgement import Judgement, judge
-from histbayes.comparison.models.model import Model, layouts_of
+from histbayes.comparison.models.model import Model, layouts_of, voice_of
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, slices
 from histbayes.core.verdict.ways.climbing import refined
@@ -63,13 +63,13 @@ def _after_the_fit(finding: Finding) -> Finding:
 
 def _nothing_shared(model: Model, judged: Judgement) -> tuple[Finding, ...]:
     pair = model.pair
-    a, b = pair.filled
+    voice, (a, b) = voice_of(model), pair.filled
     size = float(np.abs(judged.search.pulls).max(initial=0))
     if a.any() and b.any():
-        general = Finding("empty", "a and b have no filled bin in common", size)
+        general = Finding("empty", f"{voice.a} and {voice.b} have no filled bin in common", size)
     else:
-        bare, other, held = ("b", "a", a) if a.any() else ("a", "b", b)
-        amount = contents(model, held)[other == "b"]
+        bare, other, held = (voice.b, voice.a, a) if a.any() else (voice.a, voice.b, b)
+        amount = contents(model, held)[not a.any()]
         has = f"sums to {number(amount)}" if pair.a.is_yield else "is not"
         general = Finding("empty", f"{bare} is empty, while {other} {has}", size)
     lead = max(judged.search.leads, key=lambda each: each.strength, default=None)
@@ -171,7 +171,8 @@ def _local(model: Model, judged: Judgement, within: Bools, lead: Lead) -> Findin
         return places.local(model, lead.box, lead.score)
     pair = model.pair
     scale = pair.a.values.sum(where=within) / pair.b.values.sum(where=within)
-    finding = places.local(model_for(pair, Options(scale=float(scale))), lead.box, lead.score)
+    equalized = model_for(pair, Options(scale=float(scale), labels=model.options.labels))
+    finding = places.local(equalized, lead.box, lead.score)
     return replace(finding, text=f"at equal yields, {finding.text}")
 
 

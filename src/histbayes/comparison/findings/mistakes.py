@@ -9,13 +9,12 @@ from histbayes.comparison.findings.amounts import contents
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import Judgement, judge
-from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.model import Model, voice_of
 from histbayes.core.arrays import Bools
 from histbayes.histogram.bin_names import edge_text
 from histbayes.histogram.binned import Pair
 from histbayes.histogram.merging import regrouped
 from histbayes.histogram.reshaping import without_density
-from histbayes.text.numbers import against
 
 _CLEAR = 3.0  # σ, for a flow bin to be suspected
 _EQUAL_WIDTHS = 1e-4  # relative; edges stored in single precision differ by less
@@ -46,9 +45,10 @@ def density_mistake(model: Model, judged: Judgement) -> Finding | None:
         after = judge(model_for(changed, options), pair.compared, normalize=model.normalized)
         agree = after.p_value >= options.alpha
         if agree or after.search.log_bayes_factor < _SHARE_LEFT * before:
+            name = voice_of(model).name(letter)
             text = (
-                f"{letter} looks divided by the bin width: with that undone the two "
-                f"{'agree' if agree else 'are far closer'}; try weighted({letter}, density=True)"
+                f"{name} looks divided by the bin width: with that undone the two "
+                f"{'agree' if agree else 'are far closer'}; try weighted({name}, density=True)"
             )
             return Finding("density", text, float(np.sqrt(2 * before)))
     return None
@@ -71,10 +71,10 @@ def flow_mistakes(model: Model, judged: Judgement, alpha: float) -> tuple[Findin
 
 
 def _flow_advice(model: Model, flow: Bools, ends: list[np.intp], alpha: float) -> str:
-    pair, (axis,) = model.pair, model.pair.axes
+    pair, (axis,), voice = model.pair, model.pair.axes, voice_of(model)
     bare = [
-        letter
-        for letter, side in (("a", pair.a), ("b", pair.b))
+        name
+        for name, side in ((voice.a, pair.a), (voice.b, pair.b))
         if not side.filled[ends].any() and side.filled[side.inner].any()
     ]
     if _agree(model, pair.compared & ~flow, alpha):
@@ -94,9 +94,9 @@ def _flow_advice(model: Model, flow: Bools, ends: list[np.intp], alpha: float) -
     if not _agree(folded, pair.compared, alpha):
         return ""
     beside = np.arange(axis.extent) == targets[ends[0]]
-    together_a, together_b = contents(folded, beside)
+    together = voice.against(*contents(folded, beside))
     return (
-        f"with the bin beside it the two agree ({against(together_b, together_a)}), so {bare[0]} "
+        f"with the bin beside it the two agree ({together}), so {bare[0]} "
         "seems to have it folded into that bin: fold both sides, or neither"
     )
 

@@ -12,12 +12,11 @@ from histbayes.comparison.findings.finding import Finding, FindingKind
 from histbayes.comparison.findings.places import ranges
 from histbayes.comparison.findings.trends import bin_positions, unit_suffix
 from histbayes.comparison.models.judgement import Judgement
-from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.model import Model, voice_of
 from histbayes.core.arrays import Box, Floats, clip, slices
 from histbayes.core.verdict.scores import LARGEST_SCORE, TINY
 from histbayes.core.verdict.ways.outcome import Lead
 from histbayes.histogram.bin_names import quantity
-from histbayes.text.numbers import against
 
 _LEAST_BINS = 12  # the fit has eight parameters
 _CLEAR_PEAK = 5.0  # σ above its sidebands
@@ -101,14 +100,18 @@ def changed_peak(model: Model, judged: Judgement, lead: Lead) -> Finding | None:
     )
     means = middle + unit * np.array([peaks.mean_a, peaks.mean_b])
     widths = unit * np.exp([peaks.log_width_a, peaks.log_width_b])
-    changes, details = [], []
+    voice, changes, details = voice_of(model), [], []
     if move >= min(widening, max(_CLEAR, widening / _CLEAR)):
-        changes.append("has moved up" if means[1] > means[0] else "has moved down")
-        details.append(f"at {against(means[1], means[0])}{unit_suffix(axis)}")
+        changes.append(voice.either(means[1] - means[0], "has moved up", "has moved down"))
+        details.append(f"at {voice.against(*means)}{unit_suffix(axis)}")
     if widening >= min(move, max(_CLEAR, move / _CLEAR)):
-        changes.append("is wider" if widths[1] > widths[0] else "is narrower")
-        details.append(f"width {against(widths[1], widths[0])}{unit_suffix(axis)}")
-    text = f"b's peak in {quantity(axis, 0)[0]} {' and '.join(changes)} ({'; '.join(details)})"
+        changes.append(voice.either(widths[1] - widths[0], "is wider", "is narrower"))
+        details.append(f"width {voice.against(*widths)}{unit_suffix(axis)}")
+    beside = f", compared with {voice.other}'s" if voice.labelled else ""
+    text = (
+        f"{voice.subject}'s peak in {quantity(axis, 0)[0]} {' and '.join(changes)}{beside} "
+        f"({'; '.join(details)})"
+    )
 
     under_it = (spectrum.x > (means - 3 * widths).min()) & (spectrum.x < (means + 3 * widths).max())
     under_it[window] = True

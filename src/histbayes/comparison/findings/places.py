@@ -5,12 +5,12 @@ import numpy as np
 from histbayes.comparison.findings.amounts import change_text, contents
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.judgement import Judgement
-from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.model import Model, voice_of
 from histbayes.core.arrays import Bools, Box, slices
 from histbayes.core.verdict.ways.dead_cells import chance_of_empty
 from histbayes.histogram.bin_names import box_text, first_bin_text
 from histbayes.histogram.binned import Axis
-from histbayes.text.numbers import against, number
+from histbayes.text.numbers import number
 
 _SUSPECT_BELOW = 0.05  # the chance of being empty, for a bin to be counted as one that is dead
 
@@ -21,13 +21,14 @@ def local(model: Model, box: Box, score: float) -> Finding:
     inside = np.zeros_like(pair.compared)
     inside[where] = pair.compared[where]
     flow, place = flow_name(pair.axes, box), _place(pair.axes, box)
-    a, b = contents(model, inside)
+    voice, (a, b) = voice_of(model), contents(model, inside)
     if not (pair.a.filled & inside).any():
-        text = f"a is empty in {place}, where b has {number(b)}"
+        text = f"{voice.a} is empty in {place}, where {voice.b} has {number(b)}"
     elif not (pair.b.filled & inside).any():
-        text = f"b is empty in {place}, where a has {number(a)}"
+        text = f"{voice.b} is empty in {place}, where {voice.a} has {number(a)}"
     else:
-        text = f"b is {change_text(a, b, relative=pair.a.is_yield)} in {place} ({against(b, a)})"
+        change = change_text(voice, a, b, relative=pair.a.is_yield)
+        text = f"{change} in {place} ({voice.against(a, b)})"
     return Finding(
         "flow" if flow else "local",
         f"{flow} differs: {text}" if flow else text,
@@ -41,7 +42,7 @@ def dead_cells(model: Model, judged: Judgement, score: float) -> tuple[Finding, 
     """The finding, and the bins that it sets aside. b has the dead cells if `score` is negative."""
     counts, used = judged.field.counts(), judged.field.used
     assert counts is not None  # or the search would not have looked for them
-    bare, other = ("b", "a") if score < 0 else ("a", "b")
+    bare, other = map(voice_of(model).name, "ba" if score < 0 else "ab")
     events, share = (counts.b, counts.share_b) if score < 0 else (counts.a, 1 - counts.share_b)
     chance = chance_of_empty(counts.a + counts.b, share)
     suspect = chance < max(_SUSPECT_BELOW, chance[events == 0].min(initial=1) * 2)

@@ -7,7 +7,7 @@ from histbayes.comparison.findings import places
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.judgement import Judgement
-from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.model import Model, voice_of
 from histbayes.comparison.prediction import fitted_sources
 from histbayes.core.arrays import Bools, Box, slices
 from histbayes.core.verdict.ways.outcome import Lead
@@ -40,7 +40,7 @@ def pulled(model: Model, judged: Judgement, number: int, score: float) -> Findin
     if _bins_in(lead.box) > judged.search.bins / 2 or lead.score**2 < _SAME_CAUSE * score**2:
         return finding
     axes = model.pair.axes
-    text = f"{text}, to follow a in {box_text(axes, lead.box)}"
+    text = f"{text}, to follow {voice_of(model).a} in {box_text(axes, lead.box)}"
     return replace(finding, text=text, ranges=places.ranges(axes, lead.box), bins=slices(lead.box))
 
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from histbayes.comparison.findings.amounts import contents
+from histbayes.comparison.findings.amounts import change_text, contents
 from histbayes.comparison.findings.finding import Finding, FindingKind
-from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.model import Model, voice_of
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.verdict.ways.outcome import Mode
 from histbayes.histogram.bin_names import quantity
 from histbayes.histogram.binned import Axis, Binned
-from histbayes.text.numbers import against, number
+from histbayes.text.numbers import number
 
 _INVERTED_WITHIN = 0.2  # the inverse scale is advised if it leaves this share of the difference
 # Of a shift and a change of width, the lesser is named too if it has this many σ, and this share
@@ -24,10 +24,11 @@ _ROUNDING = 1e-9  # of the spread: a mean nearer to zero is zero
 
 def overall(model: Model, within: Bools, score: float, *, shapes_agree: bool) -> Finding:
     """The total, or for what is not a yield the general level."""
-    pair, (a, b) = model.pair, contents(model, within)
+    pair, voice, (a, b) = model.pair, voice_of(model), contents(model, within)
     rest = "" if np.array_equal(within, pair.compared) else "in the other bins, "
     if not pair.a.is_yield:
-        text = f"b is {'higher' if score > 0 else 'lower'} throughout ({against(b, a)} on average)"
+        change = voice.either(score, "higher", "lower") + voice.than
+        text = f"{voice.subject} is {change} throughout ({voice.against(a, b)} on average)"
         return Finding("yield", rest + text, abs(score))
     factor = f" by ×{number(max(a, b) / min(a, b), 1)}" if min(a, b) > 0 else ""
     advice = ""
@@ -36,7 +37,10 @@ def overall(model: Model, within: Bools, score: float, *, shapes_agree: bool) ->
         inverted = abs(b - a * model.scale**2) < _INVERTED_WITHIN * abs(b - a)
         remedy = f"scale={1 / model.scale:.6g}" if inverted else "normalize=True"
         advice = f" but shapes agree: try {remedy}"
-    text = f"{rest}yields differ{factor}{advice} (b has {against(b, a)})"
+    amounts = f"{voice.subject} has {voice.against(a, b)}"
+    if voice.labelled:
+        amounts = f"{change_text(voice, a, b, relative=True)}, {voice.against(a, b)}"
+    text = f"{rest}yields differ{factor}{advice} ({amounts})"
     return Finding("yield", text, abs(score))
 
 
@@ -51,24 +55,30 @@ def smooth(model: Model, mode: Mode, score: float) -> Finding:
     """A shift, a change of width, a wave or a changed correlation."""
     axes, is_yield = model.pair.axes, model.pair.a.is_yield
     axis, names = axes[mode.axes[0]], " and ".join(quantity(axes[at], at)[0] for at in mode.axes)
+    voice = voice_of(model)
+    difference = f"{voice.subject} − {voice.other}"
     if mode.shape == "correlation" and is_yield:
-        text = f"{names} are more {'positively' if score > 0 else 'negatively'} correlated in b"
+        way = voice.either(score, "positively", "negatively")
+        than = f" than in {voice.other}" if voice.labelled else ""
+        text = f"{names} are more {way} correlated in {voice.subject}{than}"
     elif mode.shape == "correlation":
-        text = f"b − a depends on {names} together"
+        text = f"{difference} depends on {names} together"
     elif mode.shape == "wave":
-        text = f"b oscillates about a along {names}, with a period near {_period(axis, mode)}"
+        period = f"with a period near {_period(axis, mode)}"
+        text = f"{voice.subject} oscillates about {voice.other} along {names}, {period}"
     elif mode.shape == "shape":
-        text = f"b differs smoothly in shape along {names}"
+        source = f" from {voice.other}" if voice.labelled else ""
+        text = f"{voice.subject} differs smoothly{source} in shape along {names}"
     elif is_yield:
         kind: FindingKind = "shift" if abs(mode.shift) >= abs(mode.width) else "width"
         return Finding(kind, _moved_or_widened(model, mode, names), abs(score))
     else:
         changes = []
         if _is_notable(mode.shift, beside=mode.width):
-            changes.append("rises" if mode.shift > 0 else "falls")
+            changes.append(voice.either(mode.shift, "rises", "falls"))
         if _is_notable(mode.width, beside=mode.shift):
-            changes.append("curves up" if mode.width > 0 else "curves down")
-        text = f"b − a {' and '.join(changes)} with {names}"
+            changes.append(voice.either(mode.width, "curves up", "curves down"))
+        text = f"{difference} {' and '.join(changes)} with {names}"
     return Finding("shape", text, abs(score))
 
 
@@ -94,18 +104,19 @@ def _moved_or_widened(model: Model, mode: Mode, name: str) -> str:
     unit = unit_suffix(pair.axes[position])
     mean_a, spread_a = _mean_and_spread(pair.a, model.used, position)
     mean_b, spread_b = _mean_and_spread(pair.b, model.used, position)
-    changes, details = [], []
+    voice, changes, details = voice_of(model), [], []
     # The scores weigh bins by their errors, so a plain moment can disagree. It is then left out.
     if _is_notable(mode.shift, beside=mode.width):
-        changes.append("shifted up" if mode.shift > 0 else "shifted down")
+        changes.append(voice.either(mode.shift, "shifted up", "shifted down"))
         if (mean_b - mean_a) * mode.shift > 0:
-            details.append(f"mean {against(mean_b, mean_a)}{unit}")
+            details.append(f"mean {voice.against(mean_a, mean_b)}{unit}")
     if _is_notable(mode.width, beside=mode.shift):
-        changes.append("wider" if mode.width > 0 else "narrower")
+        changes.append(voice.either(mode.width, "wider", "narrower"))
         if (spread_b - spread_a) * mode.width > 0:
-            details.append(f"standard deviation {against(spread_b, spread_a)}{unit}")
+            details.append(f"standard deviation {voice.against(spread_a, spread_b)}{unit}")
     detail = f" ({'; '.join(details)})" if details else ""
-    return f"b is {' and '.join(changes)} in {name}{detail}"
+    beside = f", compared with {voice.other}" if voice.labelled else ""
+    return f"{voice.subject} is {' and '.join(changes)} in {name}{beside}{detail}"
 
 
 def _mean_and_spread(side: Binned, used: Bools, position: int) -> tuple[float, float]:

@@ -122,5 +122,7 @@ def allowance(pair: Pair, options: Options) -> float:
 
 
 def _allowance(side: Binned, events: float) -> float:
+    if side.blinded:  # its entries are no longer all there, so the other side tells
+        return 1.0
     each = side.entry_count / events
     return 1.0 if side.event_tables or abs(each - 1) < _ONE_ENTRY_EACH else 1 + each

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from histbayes.comparison.models.model import Prepared, scale_applies
+from histbayes.comparison.models.model import Prepared, scale_applies, voice_of
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.evidences import Evidence, binomial_evidence, gaussian_evidence
@@ -69,7 +69,7 @@ class MeanModel:
             option = "normalize" if self.options.normalize else "scale"
             notes.append(f"{option} is not applied: {what} do not grow with the exposure")
         elif self.scale != 1:
-            notes.append(f"b is scaled by {self.scale:.6g}")
+            notes.append(f"{voice_of(self).b} is scaled by {self.scale:.6g}")
         if lone := np.count_nonzero(self.pair.filled[0] != self.pair.filled[1]):
             notes.append(
                 f"filled on one side only: {bins_text(lone)}; they count as a difference only "

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from histbayes.comparison.options import Options
+from histbayes.comparison.voice import Voice
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.evidences import Evidence
 from histbayes.core.verdict.calibration import p_value
@@ -68,6 +69,11 @@ class Model(Protocol):
 
     def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
         """Set up the verdict on the bins `within`."""
+
+
+def voice_of(model: Model) -> Voice:
+    """How findings and notes speak of its sides."""
+    return Voice.of(model.options.labels, a_is_reference=bool(model.pair.a.members))
 
 
 def layouts_of(pair: Pair) -> list[Layout]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from histbayes.comparison.models.model import Prepared
+from histbayes.comparison.models.model import Prepared, voice_of
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.paper.evidences import Evidence, yield_evidence
@@ -82,10 +82,12 @@ class YieldModel:
         a, b = map(self._weight_note, (0, 1))
         by_side = {"both": a} if a == b else {"a": a, "b": b}
         notes = [f"{side}: {note}" for side, note in by_side.items() if note]
+        voice = voice_of(self)
+        scaled = f"{voice.b} is scaled by {self.scale:.6g}"
         if self.normalized:
-            notes.append(f"shapes only: b is scaled by {self.scale:.6g}, to the total of a")
+            notes.append(f"shapes only: {scaled}, to the total of {voice.a}")
         elif self.scale != 1:
-            notes.append(f"b is scaled by {self.scale:.6g}")
+            notes.append(scaled)
         return tuple(notes)
 
     def evidence(self) -> Evidence:

@@ -21,8 +21,8 @@ class Caution(NamedTuple):
     doubts: tuple[str, ...] = ("consistent",)
 
 
-def cautions(pair: Pair, scale: float) -> Iterator[Caution]:
-    """`scale` is the factor applied to b."""
+def cautions(pair: Pair, scale: float, names: tuple[str, str]) -> Iterator[Caution]:
+    """`scale` is the factor applied to b, and `names` are what a and b are called."""
     for letter, side in (("a", pair.a), ("b", pair.b)):
         for doubt in side.doubts:
             yield Caution(f"{letter}: {doubt}", ("consistent", "different"))
@@ -43,7 +43,7 @@ def cautions(pair: Pair, scale: float) -> Iterator[Caution]:
             "compare them exactly, use --require-identical or ask for the verdict 'identical'"
         )
     else:
-        yield from _part_of_the_other(pair, scale)
+        yield from _part_of_the_other(pair, scale, names)
 
 
 def _summed_by_name(pair: Pair, scale: float) -> Iterator[Caution]:
@@ -113,14 +113,14 @@ def _looks_like_states(side: Binned) -> bool:
     return 1 < codes.size <= _MOST_CODES and not sparse and times.max() > 2
 
 
-def _part_of_the_other(pair: Pair, scale: float) -> Iterator[Caution]:
+def _part_of_the_other(pair: Pair, scale: float, names: tuple[str, str]) -> Iterator[Caution]:
     excess = (pair.a.values - pair.b.values)[pair.compared]
     if (excess > 0).any() == (excess < 0).any() or pair.a.cumulative:
         return
     a, b = pair.a, pair.b
     values = a.values[pair.compared], b.values[pair.compared]
     if share_their_events(values, (a.variances[pair.compared], b.variances[pair.compared])):
-        part, whole = ("b", "a") if excess.sum() > 0 else ("a", "b")
+        part, whole = names[::-1] if excess.sum() > 0 else names
         yield Caution(
             f"{part} seems to be part of {whole}: it is nowhere higher, and follows it more "
             "closely than an independent sample could, so real differences may be missed; to test "

@@ -140,7 +140,8 @@ def _looks_cumulative(binned: Binned) -> bool:
     named = bool(_CUMULATIVE.search(f"{binned.name} {binned.title}"))
     if not named and (binned.axes[0].labels is None or binned.axes[0].size < 4):
         return False
-    steps = np.diff(binned.values[binned.inner])
+    values = binned.values[binned.inner]
+    steps = np.diff(values[~np.isnan(values)])
     return bool(steps.any() and (np.all(steps <= 0) or (named and np.all(steps >= 0))))
 
 
