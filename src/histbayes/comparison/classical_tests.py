@@ -8,13 +8,17 @@ from histbayes.core import classical
 from histbayes.core.arrays import Floats
 from histbayes.core.classical import ClassicalTest
 from histbayes.histogram.binned import Pair
+from histbayes.histogram.unrelated.spreading import SpreadPair
 
+_UNRELATED = "it needs both sides on the same edges"
 _MOST_AXES = 3  # for which ROOT defines the Kolmogorov-Smirnov test
 
 
 def chi2_of(model: Model, *, flow: bool) -> ClassicalTest:
     """ROOT's test for plain yields. With sources, or for measured values, the plain χ²."""
     pair = model.pair
+    if isinstance(pair, SpreadPair):
+        return ClassicalTest("χ²", reason=_UNRELATED)
     within = pair.compared.copy() if flow else np.zeros_like(pair.compared)
     within[pair.a.inner] = pair.compared[pair.a.inner]
     if isinstance(model, CorrelatedModel) and model.has_sources:
@@ -37,6 +41,8 @@ def chi2_of(model: Model, *, flow: bool) -> ClassicalTest:
 def ks_of(model: Model, *, flow: bool) -> ClassicalTest:
     """ROOT's test, which knows the statistical errors only."""
     pair, method = model.pair, "Kolmogorov-Smirnov"
+    if isinstance(pair, SpreadPair):
+        return ClassicalTest(method, reason=_UNRELATED)
     if not pair.a.is_yield:
         return ClassicalTest(method, reason=f"it compares yields, not {model.name} bins")
     if len(pair.axes) > _MOST_AXES or any(axis.labels is not None for axis in pair.axes):

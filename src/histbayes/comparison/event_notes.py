@@ -9,6 +9,7 @@ from histbayes.comparison.models.correlated import CorrelatedModel
 from histbayes.comparison.models.events import allowance
 from histbayes.comparison.models.judgement import Judgement
 from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.yields import YieldModel
 
 LOOKS_CLUSTERED = (
     "too much scatter is what several entries an event give: if so, fill with from_events, give "
@@ -37,7 +38,7 @@ def event_notes(model: Model, judged: Judgement) -> Iterator[str]:
             f"to allow for several entries an event, the verdict's variances are multiplied by "
             f"{factor:.3g}; that costs power, which from_events or references would keep"
         )
-    elif model.name in ("data-data", "mc-mc") and not isinstance(model, CorrelatedModel):
+    elif model.name in ("data-data", "mc-mc") and isinstance(model, YieldModel):
         yield from _scatter_notes(model, judged)
 
 

@@ -25,7 +25,7 @@ BLINDED = "every bin is blinded, so nothing was tested"
 
 def compare_as_read(reading: Reading, options: Options) -> Comparison:
     """Pair the sides up, choose their model, and search for a difference."""
-    pair = pair_up(reading.a, reading.b, flow=options.flow)
+    pair = pair_up(reading.a, reading.b, flow=options.flow, unrelated=True)
     pair = with_room_for_rounding(with_facing_errors(pair, options.scale), options.scale)
     model = model_for(pair, options)
     notes = [*pair.notes, *model.notes]

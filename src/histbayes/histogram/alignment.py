@@ -26,8 +26,8 @@ class Aligned(NamedTuple):
     notes: list[str]
 
 
-def on_common_axes(a: Binned, b: Binned) -> Aligned:
-    """Raise `InputError` if there are none."""
+def on_common_axes(a: Binned, b: Binned, *, leave_unrelated: bool = False) -> Aligned:
+    """Raise `InputError` if there are none. Unrelated edges can be left for `unrelated`."""
     if placed := on_common_places(a, b):
         a, b, notes = placed
         return Aligned(a, b, [(axis.underflow, axis.overflow) for axis in a.axes], notes)
@@ -42,9 +42,13 @@ def on_common_axes(a: Binned, b: Binned) -> Aligned:
         if one.is_like(two):
             shared_flow.append((one.underflow, one.overflow))
             continue
-        found = match(one, two, (_filled(a, position), _filled(b, position)))
+        found = match(one, two, (filled_slices(a, position), filled_slices(b, position)))
         if found is None:
-            raise _mismatch(a, b, "the axes do not match", _advice(one, two))
+            numeric = all(axis.labels is None and not axis.indexed for axis in (one, two))
+            if not (leave_unrelated and numeric):
+                raise unmatched(a, b, position)
+            shared_flow.append((False, False))
+            continue
         targets = found.targets
         if a.kind == "measured" and found.note:
             # Values outside the common range cannot be added into a flow bin.
@@ -89,7 +93,7 @@ def _grown_to(binned: Binned, other: Binned) -> Binned:
     return binned
 
 
-def _filled(binned: Binned, position: int) -> Bools:
+def filled_slices(binned: Binned, position: int) -> Bools:
     """Which slices along an axis hold anything."""
     others = tuple(other for other in range(len(binned.axes)) if other != position)
     return np.asarray(binned.filled.any(axis=others))
@@ -129,13 +133,19 @@ def without_stray_labels(binned: Binned) -> Binned:
     """ROOT lets any bin have a label, which does not make a numeric axis one of categories."""
     axes = tuple(
         replace(axis, labels=None)
-        if axis.labels and has_stray_labels(axis, _filled(binned, position)[axis.inner])
+        if axis.labels and has_stray_labels(axis, filled_slices(binned, position)[axis.inner])
         else axis
         for position, axis in enumerate(binned.axes)
     )
     if axes == binned.axes:
         return binned
     return with_note(binned, "only some bins have labels, so the edges count instead", axes=axes)
+
+
+def unmatched(a: Binned, b: Binned, position: int, obstacle: str = "") -> InputError:
+    """The error for one axis that differs, with any `obstacle` to comparing all the same."""
+    advice = _advice(a.axes[position], b.axes[position])
+    return _mismatch(a, b, "the axes do not match", f"{obstacle}: " * bool(obstacle) + advice)
 
 
 def _advice(one: Axis, two: Axis) -> str:

@@ -110,6 +110,10 @@ class Clues:
     """For a sum, the names of what was added."""
     was_density: bool = False
     """True if it was given per unit width, as its templates then are too."""
+    drawn_as_density: bool = False
+    """True for sums that are by convention divided by the bin widths to meet a measurement."""
+    published: bool = False
+    """True for a published measurement, whose NaN bins were not measured."""
     has_covariance: bool = False
     """True if its errors come from a covariance matrix, and so are no noisy sums of squares."""
     variations_found: bool = False

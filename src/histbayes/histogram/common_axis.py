@@ -15,6 +15,7 @@ from histbayes.text.numbers import bins_text
 # A last bin this many times as wide as all the others together is there to catch the rest, unless
 # the bins before it grow nearly as fast, as logarithmic ones do.
 _CATCH_ALL = 20.0
+_PRINTED = 1e-6  # relative: edges printed with seven digits, or worked out from x and its errors
 
 
 class Match(NamedTuple):
@@ -88,7 +89,7 @@ def _without_stray_labels(axis: Axis, other: Axis) -> Axis:
 
 def grown(axis: Axis, other: Axis) -> tuple[Ints, Axis]:
     """A growing axis with the other's bins beyond its ends added, and where its own bins go."""
-    mine, theirs = _shared_edges(axis.edges, other.edges)
+    mine, theirs = shared_edges(axis.edges, other.edges)
     below = other.edges[: theirs[0] if mine.size and mine[0] == 0 else 0]
     above = other.edges[theirs[-1] + 1 if mine.size and mine[-1] == axis.size else other.size + 1 :]
     wider = replace(axis, edges=np.concatenate([below, axis.edges, above]))
@@ -187,7 +188,7 @@ def _by_edges(one: Axis, two: Axis) -> Match | None:
         return _by_position(one, two)
     if np.array_equal(with_open_ends(one).edges, with_open_ends(two).edges):
         return _by_position(with_open_ends(one), two)
-    cuts = _shared_edges(one.edges, two.edges)
+    cuts = shared_edges(one.edges, two.edges)
     size = len(cuts[0]) - 1
     if size == one.size == two.size:
         return _by_position(one, two)
@@ -214,14 +215,14 @@ def _by_edges(one: Axis, two: Axis) -> Match | None:
     return _joined(one, two, one.edges[cuts[0]], (first, second), note)
 
 
-def _shared_edges(one: Floats, two: Floats) -> tuple[Ints, Ints]:
+def shared_edges(one: Floats, two: Floats) -> tuple[Ints, Ints]:
     """The indices of the edges that are equal up to rounding, float32's included."""
     finite = np.concatenate([one[np.isfinite(one)], two[np.isfinite(two)], [0.0]])
     far = 4 * np.abs(finite).max() + 1
     one, two = np.clip(one, -far, far), np.clip(two, -far, far)
     nearest = np.searchsorted((two[:-1] + two[1:]) / 2, one)
     width = np.minimum(_narrowest(one), _narrowest(two)[nearest])
-    rounding = np.minimum(np.maximum(3e-7 * np.abs(finite).max(), 1e-5 * width), 0.02 * width)
+    rounding = np.minimum(np.maximum(_PRINTED * np.abs(finite).max(), 1e-5 * width), 0.02 * width)
     rounding = np.maximum(rounding, np.minimum(1.2e-7 * np.abs(one), 0.3 * width))
     close = np.flatnonzero(np.abs(one - two[nearest]) <= rounding)
     return close, nearest[close]

@@ -14,15 +14,19 @@ from histbayes.histogram.contents import unknown_errors
 from histbayes.histogram.irregular.cells import cells_of
 from histbayes.histogram.kinds.efficiencies import with_denominators_from
 from histbayes.histogram.kinds.readings import of_common_kind
+from histbayes.histogram.unrelated.spreading import SpreadPair, spread_out
 from histbayes.text.numbers import bins_text
 
 _MOST_RANGES = 3  # that a note on blinded bins lists
 
 
-def pair_up(a: Binned, b: Binned, *, flow: bool) -> Pair:
-    """Raise `InputError` if the two cannot be compared."""
-    aligned = _without_catch_all_edges(on_common_axes(*of_common_kind(a, b)))
-    pair = _without_broken_bins(_without_blinded_bins(_with_flow_chosen(aligned, flow)))
+def pair_up(a: Binned, b: Binned, *, flow: bool, unrelated: bool = False) -> Pair:
+    """Raise `InputError` if the two cannot be compared. `unrelated` edges give a `SpreadPair`."""
+    aligned, spread = spread_out(on_common_axes(*of_common_kind(a, b), leave_unrelated=unrelated))
+    pair = _with_flow_chosen(_without_catch_all_edges(aligned), flow)
+    pair = _without_broken_bins(_without_unmeasured_bins(_without_blinded_bins(pair)))
+    if spread:
+        pair = SpreadPair.of(pair, spread)
     a, b = pair.a, pair.b
     if a.kind == b.kind == "efficiency":
         return replace(pair, a=with_denominators_from(a, b), b=with_denominators_from(b, a))
@@ -82,6 +86,18 @@ def _blinded_text(axes: tuple[Axis, ...], blind: Bools) -> str:
     if len(axes) > 1 or len(runs) > _MOST_RANGES or axes[0].labels is not None:
         return first_bin_text(axes, blind)
     return " and ".join(range_text(axes[0], 0, start, stop) for start, stop in runs)
+
+
+def _without_unmeasured_bins(pair: Pair) -> Pair:
+    """A prediction also fills the gaps of a published measurement."""
+    if pair.a.clues.published == pair.b.clues.published:
+        return pair
+    gaps = _not_finite(pair.a if pair.a.clues.published else pair.b)
+    if not gaps.any():
+        return pair
+    a, b = (side.mapped(lambda array: np.where(gaps, 0.0, array)) for side in (pair.a, pair.b))
+    note = f"not measured, and left out: {bins_text(int(gaps.sum()))}"
+    return replace(pair, a=a, b=b, compared=pair.compared & ~gaps, notes=(*pair.notes, note))
 
 
 def _without_broken_bins(pair: Pair) -> Pair:

@@ -1,0 +1,125 @@
+"""Unrelated edges: one side's entries lie wherever in their bins they agree best."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from histbayes.comparison.models.judgement import Judgement, judge
+from histbayes.comparison.models.means import MeanModel
+from histbayes.comparison.models.model import Prepared
+from histbayes.comparison.models.yields import YieldModel
+from histbayes.comparison.options import Options
+from histbayes.core.arrays import Bools
+from histbayes.core.paper.evidences import Evidence
+from histbayes.core.verdict.calibration import p_value
+from histbayes.histogram.unrelated.closest import closest
+from histbayes.histogram.unrelated.spreading import SpreadPair
+
+_PLAINLY_CONSISTENT = 0.2  # a p-value that there is no need to improve on
+_LARGE_CELLS = (
+    6  # along each axis: enough to show a correlation, and few enough for χ² to have power
+)
+
+
+class _Placed(NamedTuple):
+    model: YieldModel | MeanModel
+    p_at_least: float = 0.0
+
+
+@dataclass(frozen=True)
+class PlacedModel:
+    """The `Model` of a `SpreadPair`. At each placement, it is the `plain` model again."""
+
+    plain: YieldModel | MeanModel
+    pair: SpreadPair
+
+    @property
+    def fitted(self) -> SpreadPair:
+        """Findings quote the even spread, which the figure shows."""
+        return self.pair
+
+    @property
+    def options(self) -> Options:
+        """What the user asked for."""
+        return self.plain.options
+
+    @property
+    def name(self) -> str:
+        """As on shared edges."""
+        return self.plain.name
+
+    @property
+    def scale(self) -> float:
+        """The factor applied to b."""
+        return self.plain.scale
+
+    @property
+    def normalized(self) -> bool:
+        """Whether that factor came from the totals."""
+        return self.plain.normalized
+
+    @property
+    def used(self) -> Bools:
+        """The bins that are used at the chosen placement."""
+        return self._for_all_bins.model.used
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the plain model assumes."""
+        return self.plain.notes
+
+    def evidence(self) -> Evidence:
+        """At the chosen placement, and so in favour of one source."""
+        return self._for_all_bins.model.evidence()
+
+    def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
+        """Place the entries to suit the bins `within`, and set up the verdict on those."""
+        whole = normalize == self.normalized and np.array_equal(within, self.pair.compared)
+        placed = self._for_all_bins if whole else self._placed(within, normalize)
+        prepared = placed.model.prepare(within, normalize=normalize)
+        return prepared._replace(p_of=lambda found: max(p_value(found), placed.p_at_least))
+
+    @cached_property
+    def _for_all_bins(self) -> _Placed:
+        return self._placed(self.pair.compared, self.normalized)
+
+    def _placed(self, within: Bools, normalize: bool) -> _Placed:
+        """The even spread or the closest, whichever has the larger p: either could be true."""
+        even = judge(self.plain, within, normalize=normalize).p_value
+        if even >= max(_PLAINLY_CONSISTENT, self.options.alpha):
+            return _Placed(self.plain)
+        model, judged = self._closest(self.pair, within, normalize)
+        model = self.plain if even > judged.p_value else model
+        if within.ndim == 1 or not self.pair.a.is_yield:
+            return _Placed(model)
+        return _Placed(model, self._p_of_a_map(within, normalize, judged))
+
+    def _closest(
+        self, pair: SpreadPair, within: Bools, normalize: bool
+    ) -> tuple[YieldModel | MeanModel, Judgement]:
+        tolerance = self.options.tolerance
+        placed = closest(pair, within, scale=self.scale, free_level=normalize, tolerance=tolerance)
+        model = replace(self.plain, pair=placed)
+        return model, judge(model, within, normalize=normalize)
+
+    def _p_of_a_map(self, within: Bools, normalize: bool, finest: Judgement) -> float:
+        """Bonferroni's bound over each projection, and χ² in the bins and in a few large cells.
+
+        Where entries can move one way only, the closest placement chases the noise that way in
+        every row, and the search would take the sum for a trend. χ² itself can only fall.
+        """
+
+        def coarsely(sizes: list[int]) -> Judgement:
+            coarse = self.pair.coarsened(within, sizes)
+            return self._closest(coarse, coarse.compared, normalize)[1]
+
+        sizes = [axis.size for axis in self.pair.axes]
+        projections = np.maximum(np.diag(sizes), 1).tolist()
+        found = [coarsely(each).p_value for each in projections]
+        for judged in (finest, coarsely([_LARGE_CELLS] * len(sizes))):
+            pulls = judged.search.pulls
+            found.append(float(special.chdtrc(max(pulls.size, 1), pulls @ pulls)))
+        return min(1.0, min(found) * len(found))
