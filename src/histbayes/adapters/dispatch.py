@@ -122,4 +122,7 @@ def read_item(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
     """As `read_parts`, for an object in an open file."""
     parts = read_parts(item.load(), max_bins)
     parts = parts if item.is_container else named(parts, item.name)
-    return [replace(each, origin=Path(file.name).stem, stored_at=None) for each in parts]
+    return [
+        replace(each, origin=Path(file.name.removesuffix(".gz")).stem, stored_at=None)
+        for each in parts
+    ]

@@ -25,6 +25,8 @@ class Item:
     """Uncompressed. Equal bytes of one class are equal objects."""
     name: str = ""
     """The last part of the path, which may itself contain a slash."""
+    left_out: str = ""
+    """Why a comparison of whole files skips it, though it is a histogram."""
     fingerprint: Callable[[], bytes] | None = None
     """A digest of a histogram's numbers, without its titles and styles."""
     text: Callable[[], str] | None = None
@@ -33,7 +35,7 @@ class Item:
 
 def colon_hint(name: str) -> str:
     """The end of a message, if a slash stands where the colon after a file's name should."""
-    found = re.fullmatch(r"(.+?\.(?:root|json))/(.+)", name, re.I)
+    found = re.fullmatch(r"(.+?\.(?:root|json|yoda|yoda\.gz))/(.+)", name, re.I)
     return f"; a path inside a file follows a colon: '{found[1]}:{found[2]}'" if found else ""
 
 

@@ -10,11 +10,13 @@ from pathlib import Path
 from histbayes.adapters.histogram_file import HistogramFile, colon_hint
 from histbayes.adapters.root.file import RootFile
 from histbayes.adapters.uhi_json import JsonFile
+from histbayes.adapters.yoda.file import YodaFile
+from histbayes.adapters.yoda.text import looks_like_yoda
 from histbayes.errors import InputError
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.text.names import without_secrets
 
-_FILE_THEN_PATH = re.compile(r"(.+?\.(?:root|json)(?:\.\d+)?):(.*)", re.I | re.S)
+_FILE_THEN_PATH = re.compile(r"(.+?\.(?:root|json|yoda|yoda\.gz)(?:\.\d+)?):(.*)", re.I | re.S)
 _ROOT_HEADER = 100  # bytes
 _MOST_COLONS = 3  # tried in a URL's query, since each try is a request
 
@@ -54,7 +56,10 @@ def open_file(location: str, max_bins: int, name: str) -> HistogramFile:
     """Told apart by their first bytes. Nothing is ever unpickled. `name` is for messages."""
     if "://" in location:
         name = without_secrets(name)
-        reader = JsonFile if location.partition("?")[0].lower().endswith(".json") else RootFile
+        bare = location.partition("?")[0]
+        if looks_like_yoda(b"", bare):
+            return YodaFile(location, max_bins, name)
+        reader = JsonFile if bare.lower().endswith(".json") else RootFile
         return reader(location, max_bins, name)
     try:
         with Path(location).open("rb") as file:
@@ -75,9 +80,11 @@ def open_file(location: str, max_bins: int, name: str) -> HistogramFile:
     marks = codecs.BOM_UTF8 + codecs.BOM_UTF16_LE
     if head.lstrip(marks + b"\0 \t\r\n").startswith(b"{") or name.lower().endswith(".json"):
         return JsonFile(location, max_bins, name)
+    if looks_like_yoda(head, name):
+        return YodaFile(location, max_bins, name)
     pickled = head.startswith((b"\x80", b"\x04\x22\x4d\x18"))  # the second is coffea's lz4
     hint = ": pickles can run code and are never opened; load it yourself and pass the histogram"
-    raise InputError(f"{name} is not a ROOT file or a UHI JSON file{hint * pickled}")
+    raise InputError(f"{name} is not a ROOT file, a YODA file or a UHI JSON file{hint * pickled}")
 
 
 def _near_files(path: Path) -> str:

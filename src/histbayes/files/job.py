@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 from histbayes.adapters import locations
 from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.memory_file import MemoryFile
+from histbayes.adapters.yoda.file import facing_measurement
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.runs import monitoring
@@ -193,7 +194,8 @@ def _across_runs(sides: list[Side], *, by_references: bool) -> tuple[list[Side],
     """With the paths of monitoring files made alike, and the note that says so."""
     for side in sides:
         monitoring.refuse_unharvested(side.file.name, side.items)
-    listings, notes = monitoring.paired([side.items for side in sides], any_run=by_references)
+    listings = facing_measurement([side.file for side in sides], [side.items for side in sides])
+    listings, notes = monitoring.paired(listings, any_run=by_references)
     return [Side(side.file, items) for side, items in zip(sides, listings, strict=True)], notes
 
 

@@ -84,6 +84,8 @@ def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[
     if not opened.single and not any(item.is_histogram for item in items):
         changed = CHANGED if value_changed(opened, path) else ""
         return replace(entry, reason=f"a {entry.classname} is not a histogram{changed}")
+    if not opened.single and all(item.left_out for item in items):
+        return replace(entry, reason=items[0].left_out)
     if treatment.finds_variations and entry.classname != REGION and path in variations():
         return replace(entry, reason="a variation of another histogram")
     if path not in opened.sides[0].items:

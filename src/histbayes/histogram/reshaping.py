@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import axis_text, range_text
 from histbayes.histogram.binned import Axis, Binned
@@ -105,27 +106,37 @@ def _wrong_length(option: str, length: int, binned: Binned) -> InputError:
 
 
 def without_density(binned: Binned) -> Binned:
-    """Multiply by the bin widths. Flow bins take the mean width, as in ROOT."""
+    """Multiply by the bin widths."""
+    volume = bin_volumes(binned)
+    if binned.axes[0].indexed or not np.isfinite(volume).all():
+        raise InputError(
+            f"density=True needs finite bin edges, which {binned.called} lacks: "
+            "give a histogram, or (values, edges)"
+        )
+    return replace(times(binned, volume), clues=replace(binned.clues, was_density=True))
+
+
+def bin_volumes(binned: Binned) -> Floats:
+    """Flow bins take the mean width, as in ROOT."""
     volume = np.ones(())
     for axis in binned.axes:
         widths = np.diff(axis.edges)
         flow = [widths.mean()]
         padded = np.concatenate([flow * axis.underflow, widths, flow * axis.overflow])
         volume = np.multiply.outer(volume, padded)
-    if binned.axes[0].indexed or not np.isfinite(volume).all():
-        raise InputError(
-            f"density=True needs finite bin edges, which {binned.called} lacks: "
-            "give a histogram, or (values, edges)"
-        )
+    return volume
+
+
+def times(binned: Binned, factor: Floats) -> Binned:
+    """With the weights in each bin multiplied by its `factor`."""
     return replace(
         binned,
-        values=binned.values * volume,
-        variances=binned.variances * volume**2,
-        components=tuple(without_density(part) for part in binned.components),
-        terms=tuple(term.times(volume) for term in binned.terms),
-        clues=replace(binned.clues, was_density=True),
+        values=binned.values * factor,
+        variances=binned.variances * factor**2,
+        components=tuple(times(part, factor) for part in binned.components),
+        terms=tuple(term.times(factor) for term in binned.terms),
         event_tables=tuple(
-            replace(table, weight=table.weight * volume.flat[table.bin])
+            replace(table, weight=table.weight * factor.flat[table.bin])
             for table in binned.event_tables
         ),
     )

@@ -60,6 +60,7 @@ def stacked(parts: Sequence[Binned]) -> Binned:
         denominators_lost=any(part.clues.denominators_lost for part in parts),
         parts=tuple(part.name for part in total.components),
         was_density=all(part.clues.was_density for part in parts),
+        drawn_as_density=all(part.clues.drawn_as_density for part in parts),
         has_covariance=all(part.clues.has_covariance for part in parts),
         variations_found=any(part.clues.variations_found for part in parts),
     )

@@ -11,6 +11,7 @@ from histbayes.histogram.kinds.signs import pull_squares, share_their_events
 
 _MANY_VALUES = 200  # an unordered array this long is more often events than bins
 _FEW_EVENTS = 10.0  # with fewer, hardly any difference could show
+_NO_ACCIDENT = 100  # entries, from which equal numbers in three bins or more are no accident
 _MOST_CODES = 4  # distinct numbers in a map of states, such as good, bad and off
 
 
@@ -31,6 +32,12 @@ def cautions(pair: Pair, scale: float, names: tuple[str, str]) -> Iterator[Cauti
         return
     for letter, side in (("a", pair.a), ("b", pair.b)):
         yield from _errors_from_contents(letter, side)
+    if _are_reweighted(pair.a, pair.b):
+        yield Caution(
+            "every bin has the same number of entries on both sides, so these seem to be the same "
+            "events with other weights, as in a weight variation; they are not independent, and "
+            "real differences may be missed"
+        )
     if _looks_like_events(pair.a) and _looks_like_events(pair.b):
         yield Caution(
             f"the arrays are read as the contents of {pair.axes[0].size:,} bins; if they hold one "
@@ -83,6 +90,13 @@ def _errors_from_contents(letter: str, side: Binned) -> Iterator[Caution]:
         "in all; if it was scaled or weighted, give the true ones with weighted(h, variances=…)",
         ("consistent",) if events < max(_FEW_EVENTS, float(np.count_nonzero(side.values))) else (),
     )
+
+
+def _are_reweighted(a: Binned, b: Binned) -> bool:
+    if a.entries is None or b.entries is None or a.event_tables or a.entries.sum() < _NO_ACCIDENT:
+        return False
+    alike = np.count_nonzero(a.entries) > 2 and np.array_equal(a.entries, b.entries)
+    return bool(alike) and not np.array_equal(a.values, b.values)
 
 
 def _looks_like_events(side: Binned) -> bool:

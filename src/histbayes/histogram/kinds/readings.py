@@ -12,6 +12,7 @@ from histbayes.histogram.bin_names import side_text
 from histbayes.histogram.binned import Binned, Places
 from histbayes.histogram.contents import as_yield, with_note, with_variances
 from histbayes.histogram.cumulative import differences
+from histbayes.histogram.kinds.densities import beside_density
 from histbayes.histogram.kinds.efficiencies import as_efficiency, could_be_efficiency
 from histbayes.histogram.kinds.recognition import as_weights
 from histbayes.histogram.kinds.signs import errors_may_follow_contents
@@ -153,6 +154,7 @@ def of_common_kind(a: Binned, b: Binned) -> tuple[Binned, Binned]:
             f"only one side is cumulative in this way (a is {one}, b is {two}): wrap both in "
             "cumulative(…), summed in the same direction"
         )
+    a, b = beside_density(a, b), beside_density(b, a)
     if a.terms or b.terms:
         a, b = _beside_sources(a, b), _beside_sources(b, a)
     a, b = _beside_quotient(a, b), _beside_quotient(b, a)
