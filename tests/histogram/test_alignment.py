@@ -58,7 +58,7 @@ def test_unrelated_edges(other):
 
 def test_ranges_that_differ_a_little_are_not_matched_around_zero():
     a, b = binned_as(Regular(100, -1, 1)), binned_as(Regular(100, -1.000004, 1.000004))
-    assert has_note(compare(a, b), "spread over the other side's 100 bins")
+    assert has_note(compare(a, b), "spread over the other side's 98 bins")
     with pytest.raises(InputError, match=r"one edge is -1 against -1\.000004"):
         read([a, b])
 
