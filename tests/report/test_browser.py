@@ -1,6 +1,5 @@
-"""The HTML report in real Chromium, found on PATH or in $CHROMIUM."""
+"""The HTML report in real Chromium."""
 
-import os
 import re
 import shutil
 
@@ -16,12 +15,6 @@ from histbayes.report.packing import packed_drawing
 
 pytestmark = pytest.mark.browser
 MARKUP = "<!--<script><img src=x onerror=alert(1)>"
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-quic",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="module")
@@ -39,30 +32,15 @@ def report(tmp_path_factory):
     return (folder / "report.html").as_uri()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    program = (
-        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    )
-    assert program, "install Chromium, or set CHROMIUM to its path"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+@pytest.fixture
+def grid(visit, report):
+    return visit(report)
 
 
 @pytest.fixture
-def page(browser, report):
-    page, trouble, requests = browser.new_page(), [], []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
-    page.on("dialog", trouble.append)
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(report)
-    yield page
-    page.close()
-    assert trouble == []
-    assert {url.partition("#")[0] for url in requests} == {report}
+def page(grid):
+    grid.get_by_role("button", name="List").click()
+    return grid
 
 
 def listed(page):
@@ -75,6 +53,61 @@ def opened(page, path):
     entry.locator(".path").click()
     entry.locator("svg").first.wait_for()
     return entry
+
+
+def viewed(page):
+    page.locator("#viewer[open] svg").first.wait_for()
+    return page.locator("#viewer .path").text_content()
+
+
+def test_it_opens_on_pictures_that_are_drawn_as_they_come_into_view(grid):
+    cards = grid.locator(".card")
+    assert grid.locator(".card .path").all_text_contents()[:3] == ["cube", MARKUP, "tracks/eta_phi"]
+    cards.nth(2).locator("svg.map .finding").wait_for()
+    assert cards.nth(1).locator("svg.spectrum circle").count() >= 3
+    last = cards.nth(cards.count() - 1)
+    assert last.locator("svg").count() == 0
+    last.scroll_into_view_if_needed()
+    last.locator("svg").wait_for()
+    cards.nth(264).wait_for(state="attached")
+    assert grid.locator("img").count() == 0
+
+
+def test_all_pictures_on_log_scales(grid):
+    grid.fill("#search", "tracks/pt")
+    ticks = grid.locator(".card text")
+    ticks.get_by_text("2000", exact=True).wait_for()
+    grid.check("#log")
+    ticks.get_by_text("100", exact=True).wait_for()
+    assert "2000" not in ticks.all_text_contents()
+
+
+def test_keys_step_through_the_grid(grid):
+    grid.locator(".card").first.click()
+    assert viewed(grid) == "cube"
+    for key, path in [
+        ("ArrowLeft", "cube"),
+        ("ArrowRight", MARKUP),
+        ("j", "tracks/eta_phi"),
+        ("k", MARKUP),
+    ]:
+        grid.keyboard.press(key)
+        assert viewed(grid) == path
+    grid.reload()
+    assert viewed(grid) == MARKUP
+    grid.get_by_label("Next").click()
+    assert viewed(grid) == "tracks/eta_phi"
+    grid.keyboard.press("Escape")
+    grid.locator("#search").press_sequentially("jk")
+    assert grid.locator("#viewer").is_hidden()
+    assert grid.locator(".card").count() == 0
+
+
+def test_keys_step_through_the_list_as_it_is_filtered(page):
+    page.click("[data-folder='tracks/']")
+    for path in listed(page):
+        page.keyboard.press("ArrowRight")
+        assert page.locator(".entry[open] .path").all_text_contents() == [path]
 
 
 def test_worst_first_and_drawn_on_demand(page):
@@ -131,15 +164,15 @@ def test_markup_in_a_name_stays_text(page):
     assert page.locator("img").count() == 0
 
 
-def test_the_switch_to_post_fit(browser, tmp_path):
+def test_the_switch_to_post_fit(visit, tmp_path):
     results = compare_files(REFERENCE, REFERENCE, include="resolution/d0")
     pulled = packed_drawing(against([130, 260], sample("sum", [100, 200], rate=1.3)))
     results.save(tmp_path / "plain.html")
     text = (tmp_path / "plain.html").read_text("utf-8")
     text = re.sub(r'"drawings":\[.*?\]', f'"drawings":["{pulled}"]', text)
     (tmp_path / "pulled.html").write_text(text, "utf-8")
-    page = browser.new_page()
-    page.goto((tmp_path / "pulled.html").as_uri())
+    page = visit((tmp_path / "pulled.html").as_uri())
+    page.get_by_role("button", name="List").click()
     entry = opened(page, "d0")
     heights = []
     for stage in ("pre-fit", "post-fit"):
@@ -147,13 +180,13 @@ def test_the_switch_to_post_fit(browser, tmp_path):
         heights.append(entry.locator(".hatch").first.bounding_box()["height"])
         entry.get_by_label("post-fit").click()
     assert heights[1] < heights[0]
-    page.close()
 
 
 def test_a_link_opens_its_entry(page, report):
     page.fill("#search", "h249")
     link = page.locator(".entry a").get_attribute("href")
     page.goto(report + link)
-    page.reload()
     page.locator(".entry[open] svg").first.wait_for()
     assert page.locator(".entry[open] .path").text_content() == "many/h249"
+    page.reload()
+    assert viewed(page) == "many/h249"

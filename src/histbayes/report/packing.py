@@ -22,6 +22,7 @@ from histbayes.view.names import Names, names_of
 from histbayes.view.posterior import posterior_curve
 from histbayes.view.series import Series
 from histbayes.view.spectrum import Spectrum, spectra_of
+from histbayes.view.trends import Trend, measures_of
 
 _MOST_BINS = {1: 600, 2: 110, 3: 200}  # along each axis, by the number of dimensions
 _POSTERIOR_POINTS = 80
@@ -32,6 +33,31 @@ _LOWER_STEPS = 200  # over the height of the lower panel, which is about 100 pix
 
 def packed_drawing(subject: Comparison | Unpaired) -> str:
     """Deflated JSON in base64. Its keys are the fields of the descriptions in `view/`."""
+    return deflated(_drawing(subject, for_scan=False))
+
+
+def scan_drawing(subject: Comparison | Unpaired) -> str:
+    """A scan has thousands, so they lack the posterior. They bring the numbers for its trends."""
+    return deflated(_drawing(subject, for_scan=True))
+
+
+def packed_trend(trend: Trend) -> dict[str, Any]:
+    """One histogram over the runs."""
+    return {"axis": _axis(trend.axis), "panels": list(map(_panel, trend.panels))}
+
+
+def deflated(content: Any) -> str:
+    """As `unpack` in the page reads it."""
+    text = json.dumps(content, separators=(",", ":"), default=_plain, allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode())).decode()
+
+
+def inflated(packed: str) -> Any:
+    """What was `deflated`."""
+    return json.loads(zlib.decompress(base64.b64decode(packed)))
+
+
+def _drawing(subject: Comparison | Unpaired, *, for_scan: bool) -> dict[str, Any]:
     drawing: dict[str, Any] = {}
     if isinstance(subject, Unpaired):
         most_bins = _MOST_BINS[min(drawn_dimensions(subject.histogram), 3)]
@@ -39,23 +65,28 @@ def packed_drawing(subject: Comparison | Unpaired) -> str:
     else:
         most_bins = _MOST_BINS[min(drawn_dimensions(compared_pair(subject).a), 3)]
         view, names = view_of(subject, most_bins), names_of(subject, None, plain_text)
-        curve = posterior_curve(subject, _POSTERIOR_POINTS)
-        drawing["posterior"] = vars(curve) | {
-            "pi": _numbers(curve.pi, _PLACE_DIGITS),
-            "density": _numbers(curve.density, _ERROR_DIGITS),
-        }
+        if for_scan:
+            measures = measures_of(view, normalized=subject.options.normalize)
+            drawing["measures"] = {
+                title: _numbers(np.array(each), _PLACE_DIGITS) for title, each in measures.items()
+            }
+        else:
+            curve = posterior_curve(subject, _POSTERIOR_POINTS)
+            drawing["posterior"] = vars(curve) | {
+                "pi": _numbers(curve.pi, _PLACE_DIGITS),
+                "density": _numbers(curve.density, _ERROR_DIGITS),
+            }
         if view.stage:
             drawing["fitted"] = _panels(view_of(subject, most_bins, fitted=True), names)
     drawing |= _panels(view, names)
-    drawing |= {"title": plain_text(view.a.title), "merged": view.merged}
-    text = json.dumps(drawing, separators=(",", ":"), default=_plain, allow_nan=False)
-    return base64.b64encode(zlib.compress(text.encode())).decode()
+    return drawing | {"title": plain_text(view.a.title), "merged": view.merged}
 
 
 def _panels(view: View, names: Names) -> dict[str, Any]:
     if len(view.axes) == 2:
         maps = maps_of(view, Choices(), names, plain_text)
-        return {"x": _axis(maps.x), "y": _axis(maps.y), "maps": list(map(_map, maps.maps))}
+        axes = {"x": _axis(maps.x), "y": _axis(maps.y)}
+        return axes | {"maps": list(map(_map, maps.maps)), "glance": maps.glance}
     return {"spectra": list(map(_spectrum, spectra_of(view, Choices(), names, plain_text)))}
 
 
@@ -69,7 +100,8 @@ def _numbers(values: Floats, digits: int) -> str:
     return (f"%.{digits}g " * values.size % tuple(values.ravel().tolist())).rstrip()
 
 
-def _css(colour: Colour) -> str:
+def css(colour: Colour) -> str:
+    """A colour as a page takes it."""
     if isinstance(colour, str):
         return colour
     return "#" + bytes(round(255 * channel) for channel in colour).hex()
@@ -99,13 +131,15 @@ def _panel(panel: Panel, *, rounded: bool = False) -> dict[str, Any]:
 
 def _layer(layer: Layer, step: float | None) -> dict[str, Any]:
     packed: dict[str, Any] = vars(layer) | {"kind": type(layer).__name__}
+    if "colour" in packed:
+        packed["colour"] = css(packed["colour"])
     if "series" in packed:
         packed["series"] = _series(packed["series"], step)
     if isinstance(layer, Stack):
         packed["components"] = [
             {
                 "name": each.name,
-                "colour": _css(each.colour),
+                "colour": css(each.colour),
                 "base": _numbers(each.base, _CELL_DIGITS),
                 "top": _numbers(each.base + each.values, _CELL_DIGITS),
             }

@@ -74,6 +74,7 @@ class Level:
 
     value: float
     colour: str
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Shade:
     """Ranges of bins, each as its first and one past its last, shaded over the whole height."""
 
     spans: tuple[tuple[int, int], ...]
-    colour: str
+    colour: Colour
     opacity: float = colours.SHADE_OPACITY
     name: str | None = None
 

@@ -56,6 +56,8 @@ class Maps:
     x: DrawnAxis
     y: DrawnAxis
     maps: tuple[Map, ...]
+    glance: tuple[int, ...]
+    """The numbers of the maps for a small picture. The evidence is one if it points at any bins."""
 
 
 def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Maps:
@@ -77,7 +79,8 @@ def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Map
         maps.append(_evidence(view))
     x, y = view.axes
     log = is_logarithmic(x) if choices.logx is None else choices.logx
-    return Maps(drawn_axis(x, typeset, log=log), drawn_axis(y, typeset), tuple(maps))
+    glance = (0, 1, len(maps) - 1) if view.marked.any() or view.boxes else (0, 1)[: len(maps)]
+    return Maps(drawn_axis(x, typeset, log=log), drawn_axis(y, typeset), tuple(maps), glance)
 
 
 def _against_references(view: View, meaning: str) -> list[Map]:

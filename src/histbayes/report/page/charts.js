@@ -57,8 +57,8 @@ function binScale(axis, from, to) {
   const [low, high] = axis.closed.map((index) => edges[index]);
   place.ticks = place.ticks.filter(([value]) => value >= low && value <= high && (!axis.whole_numbers || Number.isInteger(value)));
   if (axis.categories) {
-    const every = Math.ceil(axis.categories.length / (Math.abs(to - from) / 16));
-    place.ticks = axis.categories.map((name, bin) => [bin + 0.5, name.slice(0, 14)]).filter((_, bin) => bin % every === 0);
+    const every = Math.ceil(axis.categories.length / (Math.abs(to - from) / (to > from ? 30 : 16)));
+    place.ticks = axis.categories.map((name, bin) => [bin + 0.5, name.length > 16 ? `${name.slice(0, 15)}…` : name]).filter((_, bin) => bin % every === 0);
   }
   const middle = (bin) => (pixels[bin] + pixels[bin + 1]) / 2;
   return Object.assign(place, { pixels, edges, middle, flows: axis.open_bins, slanted: Boolean(axis.categories), title: axis.title });
@@ -171,6 +171,19 @@ function drawSpectrum(parent, { axis, main, lower }, log) {
     const place = flow?.[0] ?? axis.categories?.[bin - axis.closed[0]] ?? `${brief(x.edges[bin])} to ${brief(x.edges[bin + 1])}`;
     const contents = drawn.map(([name, values]) => `${name} = ${Number.isNaN(values[bin]) ? "empty" : values[bin]}`);
     shape(target, "title", {}, `${place}: ${contents.join(", ")}`);
+  }
+}
+
+const [SMALL_WIDTH, SMALL_HEIGHT] = [320, 230];
+
+// For the grid: no titles beside the panels, and every other tick if they are many.
+function drawSmallSpectrum(parent, width, { axis, main, lower }, log) {
+  const svg = canvasOf(parent, width, SMALL_HEIGHT, "spectrum"), x = binScale(axis, 44, width - 10);
+  const panels = lower ? [[main, 142, 6], [lower, 194, 147]] : [[main, 194, 6]];
+  for (const [panel, from, to] of panels) {
+    const y = valueScale(panel, from, to, log);
+    if (panel === lower && y.ticks.length > 2) y.ticks = y.ticks.filter((_, index) => index % 2 === (y.ticks.length > 3 ? 1 : 0));
+    drawPanel(svg, x, y, { ...panel, title: "" }, panel === (lower ?? main) ? x.title : null);
   }
 }
 

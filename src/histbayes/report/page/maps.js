@@ -7,9 +7,8 @@ function colourAt(stops, share) {
   return `rgb(${from.map((value, channel) => Math.round(value + (to[channel] - value) * (at - index)))})`;
 }
 
-function drawMap(parent, xAxis, yAxis, map, stops, log) {
-  const svg = canvasOf(parent, 455, 330, "map"), share = valueScale(map, 0, 1, log);
-  const x = binScale(xAxis, 66, 362), y = binScale(yAxis, 285, 24), rows = y.pixels.length - 1;
+function drawCellsOfMap(svg, x, y, map, stops, log) {
+  const share = valueScale(map, 0, 1, log), rows = y.pixels.length - 1;
   const box = (left, right, bottom, top) => `M${x.pixels[left]} ${y.pixels[bottom]}H${x.pixels[right]}V${y.pixels[top]}H${x.pixels[left]}Z`;
   // Cells of one colour share a path, which keeps a large map to a few dozen elements.
   const paths = new Map();
@@ -19,6 +18,18 @@ function drawMap(parent, xAxis, yAxis, map, stops, log) {
     paths.set(shade, (paths.get(shade) ?? "") + box(column, column + 1, row, row + 1));
   });
   for (const [shade, d] of paths) shape(svg, "path", { d, fill: colourAt(stops, shade), "shape-rendering": "crispEdges" });
+
+  const { dots, outlines } = map;
+  dots?.columns.forEach((column, index) =>
+    shape(svg, "circle", { cx: x.middle(column), cy: y.middle(dots.rows[index]), r: 2, fill: dots.colour, stroke: dots.rim, "stroke-width": 0.7, class: "mark" }));
+  for (const [across, up] of outlines?.boxes ?? []) {
+    shape(svg, "path", { d: box(...across, ...up), fill: "none", stroke: outlines.colour, "stroke-width": 2, class: "finding" });
+  }
+}
+
+function drawMap(parent, xAxis, yAxis, map, stops, log) {
+  const svg = canvasOf(parent, 455, 330, "map"), x = binScale(xAxis, 66, 362), y = binScale(yAxis, 285, 24);
+  drawCellsOfMap(svg, x, y, map, stops, log);
   frame(svg, x, y, x.title, y.title);
   shape(svg, "text", { x: 66, y: 15, "font-weight": 600 }, map.title);
 
@@ -28,11 +39,23 @@ function drawMap(parent, xAxis, yAxis, map, stops, log) {
   const bar = valueScale(map, 285, 24, log);
   for (const [value, words] of bar.ticks) shape(svg, "text", { x: 384, y: bar(value) + 4 }, words);
   shape(svg, "text", { "text-anchor": "middle", transform: "translate(450 155) rotate(-90)" }, map.meaning);
+}
 
-  const { dots, outlines } = map;
-  dots?.columns.forEach((column, index) =>
-    shape(svg, "circle", { cx: x.middle(column), cy: y.middle(dots.rows[index]), r: 2, fill: dots.colour, stroke: dots.rim, "stroke-width": 0.7, class: "mark" }));
-  for (const [across, up] of outlines?.boxes ?? []) {
-    shape(svg, "path", { d: box(...across, ...up), fill: "none", stroke: outlines.colour, "stroke-width": 2, class: "finding" });
-  }
+// For the grid: side by side, or the last of three large and the others beside it.
+const SMALL_MAPS = {
+  1: [[6, 314, 224, 18]],
+  2: [[6, 156, 200, 40], [164, 314, 200, 40]],
+  3: [[6, 112, 112, 18], [6, 112, 224, 130], [120, 314, 224, 18]],
+};
+
+function drawSmallMaps(parent, width, xAxis, yAxis, maps, palettes, log) {
+  const svg = canvasOf(parent, width, SMALL_HEIGHT, "map");
+  maps.forEach((map, index) => {
+    const [left, right, bottom, top] = SMALL_MAPS[maps.length][index], shrink = width / SMALL_WIDTH;
+    const x = binScale(xAxis, left * shrink, right * shrink), y = binScale(yAxis, bottom, top);
+    drawCellsOfMap(svg, x, y, map, palettes[map.palette], log);
+    shape(svg, "rect", { x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to, class: "frame" });
+    const room = Math.floor((x.to - x.from) / 6); // in characters
+    shape(svg, "text", { x: x.from, y: top - 4 }, map.title.length <= room ? map.title : `…${map.title.slice(1 - room)}`);
+  });
 }

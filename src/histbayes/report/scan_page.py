@@ -1,0 +1,137 @@
+"""A scan as one offline page: the map of histograms against runs, each cell, and the trends."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from histbayes.files.entry import Entry, drawings_of
+from histbayes.files.file_comparison import FileComparison
+from histbayes.files.scan import Scan, every_run
+from histbayes.report import overview
+from histbayes.report.html import described, rendered
+from histbayes.report.packing import css, deflated, inflated, packed_trend, scan_drawing
+from histbayes.report.scan_table import scan_lines
+from histbayes.text.names import printable
+from histbayes.view import colours
+from histbayes.view.scan_grid import ScanGrid, grid_of, shades_of
+from histbayes.view.trends import Measure, trend_of
+
+__all__ = ["as_scan_page", "scan_drawing"]
+
+_Cell: TypeAlias = tuple[int, int]
+"""A row and a column."""
+
+ROOM_FOR_DRAWINGS = 20_000_000  # bytes, so that the page can still be sent by mail
+_SAMPLED = 8  # drawings of a histogram, from which the size of each is estimated
+_FIRST_LETTER = ord("A")  # a row's shades are written as letters from this one on
+_NO_ROOM = (
+    "note: the page has no room for this picture. Scan fewer runs, or fewer histograms with "
+    "--include, to see it"
+)
+
+
+def as_scan_page(scan: Scan) -> str:
+    """A histogram's cells are packed together, since their drawings have much in common."""
+    grid, runs = grid_of(scan, most_rows=None), every_run(scan)
+    entries = {
+        (row, column): results[path]
+        for row, path in enumerate(grid.paths)
+        for column, results in enumerate(runs.values())
+        if results is not None and path in results
+    }
+    left_out = _without_room(entries, grid)
+    shades, cells = shades_of(grid)
+    warned = {"name": "with a warning", "colour": colours.MARKED_CELL, "kind": "Warned"}
+    named = [{"name": name, "colour": css(colour)} for name, colour in shades]
+    columns = list(runs.values())
+    failing = [set() if each is None else {at.path for at in each.failures} for each in columns]
+    data = {
+        "runs": [
+            {
+                "name": name,
+                "label": label,
+                "failed": results is None or not results.consistent,
+                "error": printable(scan.errors.get(whole_name, "")),
+            }
+            for name, label, (whole_name, results) in zip(
+                grid.runs, grid.labels, runs.items(), strict=True
+            )
+        ],
+        "rows": [
+            {
+                "path": printable(path),
+                "failures": sum(path in each for each in failing),
+                "shades": "".join(map(chr, cells[row] + _FIRST_LETTER)),
+                "warned": np.flatnonzero(grid.warned[row]).tolist(),
+                "packed": _packed_row(grid, row, columns, left_out),
+            }
+            for row, path in enumerate(grid.paths)
+        ],
+        "shades": named,
+        "first_letter": _FIRST_LETTER,
+        "warned": warned,
+        "key": [named[at] for at in np.unique(cells)] + [warned] * bool(grid.warned.any()),
+    }
+    first = next(iter(scan.values()), None)
+    return rendered("scan", data, _heading(scan, len(left_out)), first.options if first else {})
+
+
+def _heading(scan: Scan, left_out: int) -> dict[str, Any]:
+    notes = list(dict.fromkeys(note for results in scan.values() for note in results.notes))
+    notes += [f"unreadable: {error}" for error in scan.errors.values()]
+    notes = overview.few_notes(notes)
+    if left_out:
+        notes.append(
+            f"To keep the page small, {left_out:,} cells have their result but no picture: those "
+            "that agree best go first, and of those the earliest"
+        )
+    return {
+        "headline": scan_lines(scan, verbose=False)[-1].plain,
+        "headline_colour": colours.VERDICT_TEXT["consistent" if scan.consistent else "different"],
+        "files": printable(f"a = {scan.reference}, b = each run"),
+        "notes": list(map(printable, notes)),
+    }
+
+
+def _without_room(entries: Mapping[_Cell, Entry], grid: ScanGrid) -> set[_Cell]:
+    """Pictures go first to the cells that do not pass, the worst first, then to the latest runs."""
+    drawn = {cell: drawings_of(entry) for cell, entry in entries.items() if drawings_of(entry)}
+    sizes = {}
+    for row in range(len(grid.paths)):
+        own = [drawn[row, at] for at in range(len(grid.runs)) if (row, at) in drawn]
+        if sample := own[:: len(own) // _SAMPLED + 1]:
+            together = deflated([inflated(packed) for each in sample for packed in each])
+            sizes[row] = len(together) / len(sample)
+
+    def rank(cell: _Cell) -> tuple[bool, bool, float, int]:
+        entry = entries[cell]
+        passes = entry.status in ("consistent", "identical") and not entry.warnings
+        p_value = entry.p_adjusted if entry.status == "different" else None
+        return passes, entry.status == "identical", 1 if p_value is None else p_value, -cell[1]
+
+    ordered = sorted(drawn, key=rank)
+    spent = np.cumsum([sizes[row] for row, _ in ordered])
+    return set(ordered[np.searchsorted(spent, ROOM_FOR_DRAWINGS) :])
+
+
+def _packed_row(
+    grid: ScanGrid, row: int, columns: list[FileComparison | None], left_out: set[_Cell]
+) -> str:
+    path, alpha = grid.paths[row], 1.0
+    cells: list[dict[str, Any] | None] = []
+    measures: list[dict[str, Measure]] = []
+    for column, results in enumerate(columns):
+        measures.append({})
+        if results is None or path not in results:
+            cells.append(None)
+            continue
+        cell, alpha = described(results[path], results), results.options["alpha"]
+        drawings = [inflated(each) for each in drawings_of(results[path])]
+        for drawing in drawings:
+            for title, numbers in drawing.pop("measures", {}).items():
+                measures[-1][title] = Measure(*map(float, numbers.split()))
+        if (row, column) in left_out:
+            drawings, cell["details"] = [], [*cell["details"], _NO_ROOM]
+        cells.append(cell | {"drawings": drawings})
+    return deflated({"entries": cells, "trend": packed_trend(trend_of(grid, row, measures, alpha))})

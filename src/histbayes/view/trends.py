@@ -1,0 +1,129 @@
+"""One histogram over the runs of a scan: how far off it is, its mean and its total."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from histbayes.core.arrays import Bools, Floats
+from histbayes.histogram.bin_names import quantity
+from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.sources import systematic_variance
+from histbayes.view import colours, ranges
+from histbayes.view.axes import DrawnAxis, drawn_axis
+from histbayes.view.bins import View
+from histbayes.view.layers import Arrows, Layer, Level, Panel, Points, Shade, Step
+from histbayes.view.scan_grid import ScanGrid
+from histbayes.view.series import Series
+
+_ROOM_OVER_ALPHA = 2  # the panel of p-values reaches this many times as high as alpha's line
+
+
+class Measure(NamedTuple):
+    """One number that sums a histogram up, for the run and for its reference. NaN if unknown."""
+
+    run: float = np.nan
+    run_error: float = np.nan
+    reference: float = np.nan
+    reference_error: float = np.nan
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Panels, one above the other, along the runs."""
+
+    axis: DrawnAxis
+    panels: tuple[Panel, ...]
+
+
+def measures_of(view: View, *, normalized: bool) -> dict[str, Measure]:
+    """By title. The run is b, unless that stands for references."""
+    run, reference = (view.a, view.b) if view.references == "b" else (view.b, view.a)
+    # It brings the reference to the run's exposure.
+    factor = view.scale if view.references == "b" else 1 / (view.scale or 1)
+    if not run.is_yield:
+        shared = run.filled & reference.filled
+        if not shared.any():
+            return {}
+        weights = shared / shared.sum()
+        return {"Bin average": Measure(*_sum(run, weights), *_sum(reference, weights * factor))}
+    measures = {
+        _mean_title(axis, position): Measure(*_mean(run, position), *_mean(reference, position))
+        for position, axis in enumerate(view.axes)
+        if axis.labels is None
+    }
+    ones = np.ones(run.values.shape)
+    expected = () if normalized else _sum(reference, ones * factor)
+    return measures | {"Total": Measure(*_sum(run, ones), *expected)}
+
+
+def _mean_title(axis: Axis, position: int) -> str:
+    name, unit = quantity(axis, position)
+    return f"Mean {name} [{unit}]" if unit else f"Mean {name}"
+
+
+def _sum(side: Binned, weights: Floats) -> tuple[float, float]:
+    """A weighted sum of the bins, and its error. For references, that is its spread."""
+    terms = [term.mapped(lambda array: np.asarray(np.sum(array * weights))) for term in side.terms]
+    variance = np.sum(side.variances * weights**2) + systematic_variance(terms)
+    return float(np.sum(side.values * weights)), float(np.sqrt(variance))
+
+
+def _mean(side: Binned, position: int) -> tuple[float, float]:
+    """Along one axis, of the bins that have a centre on it."""
+    axis = side.axes[position]
+    centres = np.full(axis.extent, np.nan)
+    with np.errstate(invalid="ignore"):
+        middles = (axis.edges[:-1] + axis.edges[1:]) / 2
+    centres[axis.inner] = axis.edges[:-1] if axis.indexed or axis.integer else middles
+    centres = np.expand_dims(centres, tuple(at for at in range(len(side.axes)) if at != position))
+    placed = np.isfinite(centres)
+    centres, total = np.where(placed, centres, 0), float(np.sum(side.values * placed))
+    if total <= 0:
+        return np.nan, np.nan
+    mean = float(np.sum(side.values * centres)) / total
+    return mean, _sum(side, placed * (centres - mean) / total)[1]
+
+
+def trend_of(
+    grid: ScanGrid, row: int, measures: Sequence[Mapping[str, Measure]], alpha: float
+) -> Trend:
+    """`measures` has those of each run."""
+    shades = [
+        Shade(_spans(runs), colour, name=name)
+        for name, (colour, runs) in grid.troubles(row).items()
+        if runs.any()
+    ]
+    panels = [_significance(grid.significance[row], alpha, grid.limits[1], shades)]
+    for title in dict.fromkeys(title for each in measures for title in each):
+        run, error, reference, spread = np.array([at.get(title, Measure()) for at in measures]).T
+        points, band = Series(run, error, error), Series(reference, spread, spread)
+        bottoms, tops = np.hstack([points.ends, band.ends])
+        layers: list[Layer] = [*shades, Points(points, colours.SIDE_A, name="run")]
+        if np.isfinite(reference).any():
+            layers.append(Step(band, colours.REFERENCES, name="reference, ±1σ"))
+        limits = ranges.linear_range(run, bottoms, tops, yields=False)
+        panels.append(Panel(title, tuple(layers), limits))
+    axis = Axis(np.arange(len(grid.runs) + 1.0), labels=tuple(grid.labels))
+    return Trend(drawn_axis(axis, str), tuple(panels))
+
+
+def _significance(values: Floats, alpha: float, most: float, shades: list[Shade]) -> Panel:
+    level = -float(np.log10(alpha))
+    top = max(min(np.fmax.reduce(values, initial=0), most), _ROOM_OVER_ALPHA * level)
+    limits = ranges.linear_range(values, np.zeros(1), np.array([top]), yields=False)
+    assert limits is not None
+    beyond, none = np.flatnonzero(values > limits[1]), np.zeros(values.size)
+    layers: tuple[Layer, ...] = (
+        *shades,
+        Level(level, colours.SIDE_B, name=f"alpha = {alpha:g}"),
+        Points(Series(values, none, none), colours.SIDE_A),
+        Arrows(beyond, beyond[:0], colours.SIDE_A),
+    )
+    return Panel("−log₁₀ adjusted p", layers, limits)
+
+
+def _spans(chosen: Bools) -> tuple[tuple[int, int], ...]:
+    changes = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).tolist()
+    return tuple(zip(changes[::2], changes[1::2], strict=True))
