@@ -18,6 +18,7 @@ from histbayes.files.job import Operand
 from histbayes.files.scan import run_scan
 from histbayes.report.machine import as_json
 from histbayes.report.saving import check_outputs
+from histbayes.report.scan_page import as_scan_page, scan_drawing
 from histbayes.report.scan_table import scan_lines
 
 
@@ -31,27 +32,31 @@ from histbayes.report.scan_table import scan_lines
     help="Judge each run by the latest N that passed, starting from --references.",
 )
 @shared_flags
+@click.option("--html", type=OUTPUT, help="Write the map, its comparisons and trends as one page.")
 @click.option("--plot", type=OUTPUT, help="Write the heat map (.png, .pdf, .svg).")
 def scan(operands: tuple[str, ...], references: tuple[str, ...], **flags: Any) -> None:
     """Compare each of RUNS with REFERENCE.
 
     \b
-      histbayes scan reference.root runs/*.root --jobs 8 --plot overview.png
+      histbayes scan reference.root runs/*.root --jobs 8 --html scan.html
       histbayes scan --references 'good/*.root' runs/*.root --rolling 10 --normalize
     """
     reference, runs = first_and_rest(operands, references, "RUNS")
     settings = settings_from(flags)
-    outputs = [flags[name] for name in ("json", "plot") if flags[name] is not None]
+    outputs = [flags[name] for name in ("json", "html", "plot") if flags[name] is not None]
     good = (reference,) if isinstance(reference, str) else reference.locations
     inputs = [Operand.of(each).location for each in (*good, *runs)]
     check_outputs(outputs, [*inputs, flags["settings"] or ""])
     if flags["plot"]:
         figures.check_format(flags["plot"])
 
+    sketch = scan_drawing if flags["html"] else None
     with workers(flags) as executor, progress_bar("Scanning") as progress:
-        results = run_scan(reference, runs, settings, executor, progress, flags["rolling"])
+        results = run_scan(reference, runs, settings, executor, progress, flags["rolling"], sketch)
     if flags["json"]:
         write_report(flags["json"], as_json(results))
+    if flags["html"]:
+        write_report(flags["html"], as_scan_page(results))
     if flags["plot"] and (results.paths or results.errors):
         from histbayes.plot.heat_map import draw_heat_map
 

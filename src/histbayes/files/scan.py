@@ -1,18 +1,29 @@
 """Many files, each against one reference or several."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from histbayes.errors import InputError
 from histbayes.files.compare_files import Progress, run
-from histbayes.files.entry import STATUSES
+from histbayes.files.entry import STATUSES, has_p_value
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison, truth_of
 from histbayes.files.job import Job, Opened, Operand, Sketch, references_text
-from histbayes.files.operands import First, Location, Source, first_operands, run_operands, with_run
+from histbayes.files.operands import (
+    First,
+    Location,
+    Runs,
+    Source,
+    first_operands,
+    run_operands,
+    with_run,
+)
+from histbayes.files.reading import changed_since
 from histbayes.files.runs import scanning
 from histbayes.files.runs.changes import Change, lasting_changes
 from histbayes.files.runs.scanning import Outcome
@@ -37,6 +48,7 @@ class Scan(Mapping[str, FileComparison]):
     """The good runs that were given, if there were several."""
     rolling: int | None = None
     """If set, the runs are in natural order, and each was judged by so many before it."""
+    _asked: tuple[Job, Runs] | None = None
 
     def __getitem__(self, name: str) -> FileComparison:
         return self.runs[name]
@@ -106,6 +118,24 @@ class Scan(Mapping[str, FileComparison]):
             "runs": {name: results.to_dict() for name, results in self.runs.items()},
         }
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page (.html) or the JSON report (.json).
+
+        The page's drawings are read from the files, so it is refused if they have changed.
+        """
+        from histbayes.report.machine import as_json
+        from histbayes.report.saving import check_outputs, write
+        from histbayes.report.scan_page import as_scan_page, scan_drawing
+
+        target = Path(path)
+        if (suffix := target.suffix.lower()) not in (".html", ".json"):
+            raise InputError(f"the report's name {target} must end in .html or .json")
+        read = (*self._asked[0].operands, *self._asked[1]) if self._asked else ()
+        check_outputs([target], [each.location for each in read])
+        as_page = suffix == ".html"
+        text = as_scan_page(_with_drawings(self, scan_drawing)) if as_page else as_json(self)
+        write(target, text.encode())
+
     def __repr__(self) -> str:
         from histbayes.report.scan_table import scan_text
 
@@ -145,7 +175,17 @@ def run_scan(
 ) -> Scan:
     """With a `sketch`, entries bring their drawings."""
     first = replace(first_operands(reference, settings), sketch=sketch)
-    operands = run_operands(runs, first)
+    return _scanned(first, run_operands(runs, first), executor, progress, rolling)
+
+
+def _scanned(
+    first: Job,
+    operands: Runs,
+    executor: Executor | None,
+    progress: Progress | None,
+    rolling: int | None,
+) -> Scan:
+    asked = first, operands
     if not operands:
         raise InputError("there are no runs to scan: give at least one file")
     if rolling is not None:
@@ -177,7 +217,25 @@ def run_scan(
         tuple(outcomes),
         references=given if first.references else (),
         rolling=rolling,
+        _asked=asked,
     )
+
+
+def _with_drawings(scan: Scan, sketch: Sketch) -> Scan:
+    """Scanned again, so that the references are still read and learned from only once."""
+    if scan._asked is None:
+        return scan
+    first, operands = scan._asked
+    changed = (name for each in scan.values() if each._job for name in each._job.changed_files())
+    if name := next(changed, None):
+        raise changed_since(name)
+    again = _scanned(replace(first, sketch=sketch), operands, None, None, scan.rolling)
+    for name, results in scan.items():
+        if set(results) != set(again.get(name, ())) or not all(
+            has_p_value(entry, again[name][entry.path].p_value) for entry in results.entries
+        ):
+            raise changed_since(name)
+    return replace(scan, runs={name: again[name] for name in scan})
 
 
 def _against_one(

@@ -13,7 +13,13 @@ from histbayes.files.scan import Scan
 from histbayes.plot.figure import Plot
 from histbayes.plot.labels import literal
 from histbayes.plot.look import new_figure
-from histbayes.view.colours import DIFFERENT_CELLS, MARKED_CELL, MARKED_CELL_RIM, STATUS_CELLS
+from histbayes.view.colours import (
+    CHANGE,
+    DIFFERENT_CELLS,
+    MARKED_CELL,
+    MARKED_CELL_RIM,
+    STATUS_CELLS,
+)
 from histbayes.view.scan_grid import grid_of
 
 _MOST_NAMED_RUNS = 80
@@ -55,7 +61,7 @@ def draw_heat_map(scan: Scan, *, in_pyplot: bool = True) -> Plot:
     )
     ax.invert_yaxis()
     ax.minorticks_off()
-    ax.set_title(literal(grid.title), fontsize=11)
+    ax.set_title(literal(grid.title), fontsize=11, wrap=True)
     seen = [
         (name, colour)
         for index, (name, colour) in enumerate(STATUS_CELLS.items())
@@ -66,6 +72,8 @@ def draw_heat_map(scan: Scan, *, in_pyplot: bool = True) -> Plot:
         down, across = np.nonzero(grid.warned)
         style: dict[str, Any] = {"color": MARKED_CELL, "mec": MARKED_CELL_RIM, "mew": 0.6}
         handles += ax.plot(across + 0.5, down + 0.5, "^", label="with a warning", **style)
+    rules = [ax.axvline(at, color=CHANGE, lw=2, label=grid.change_name) for at in grid.changes]
+    handles += rules[:1]
     if handles:
         figure.legend(
             handles=handles, loc="outside lower center", ncols=5, frameon=False, fontsize=9

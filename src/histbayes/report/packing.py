@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import zlib
 from typing import Any
 
@@ -28,7 +29,8 @@ _MOST_BINS = {1: 600, 2: 110, 3: 200}  # along each axis, by the number of dimen
 _POSTERIOR_POINTS = 80
 # Significant digits. Contents can be read off by pointing at a bin; the rest is only seen.
 _PLACE_DIGITS, _CONTENT_DIGITS, _CELL_DIGITS, _ERROR_DIGITS, _EVIDENCE_DIGITS = 10, 6, 4, 3, 2
-_LOWER_STEPS = 200  # over the height of the lower panel, which is about 100 pixels
+_SCAN_ERROR_DIGITS = 2
+_LOWER_STEPS = 120  # at least, over the height of the lower panel, which is about 100 pixels
 
 
 def packed_drawing(subject: Comparison | Unpaired) -> str:
@@ -43,7 +45,10 @@ def scan_drawing(subject: Comparison | Unpaired) -> str:
 
 def packed_trend(trend: Trend) -> dict[str, Any]:
     """One histogram over the runs."""
-    return {"axis": _axis(trend.axis), "panels": list(map(_panel, trend.panels))}
+    return {
+        "axis": _axis(trend.axis),
+        "panels": [_panel(each, _ERROR_DIGITS) for each in trend.panels],
+    }
 
 
 def deflated(content: Any) -> str:
@@ -59,6 +64,7 @@ def inflated(packed: str) -> Any:
 
 def _drawing(subject: Comparison | Unpaired, *, for_scan: bool) -> dict[str, Any]:
     drawing: dict[str, Any] = {}
+    digits = _SCAN_ERROR_DIGITS if for_scan else _ERROR_DIGITS
     if isinstance(subject, Unpaired):
         most_bins = _MOST_BINS[min(drawn_dimensions(subject.histogram), 3)]
         view, names = view_of_one(subject.histogram, subject.letter, most_bins), Names()
@@ -77,17 +83,19 @@ def _drawing(subject: Comparison | Unpaired, *, for_scan: bool) -> dict[str, Any
                 "density": _numbers(curve.density, _ERROR_DIGITS),
             }
         if view.stage:
-            drawing["fitted"] = _panels(view_of(subject, most_bins, fitted=True), names)
-    drawing |= _panels(view, names)
+            drawing["fitted"] = _panels(view_of(subject, most_bins, fitted=True), names, digits)
+    drawing |= _panels(view, names, digits)
     return drawing | {"title": plain_text(view.a.title), "merged": view.merged}
 
 
-def _panels(view: View, names: Names) -> dict[str, Any]:
+def _panels(view: View, names: Names, digits: int) -> dict[str, Any]:
+    """`digits` are those of the errors."""
     if len(view.axes) == 2:
         maps = maps_of(view, Choices(), names, plain_text)
         axes = {"x": _axis(maps.x), "y": _axis(maps.y)}
         return axes | {"maps": list(map(_map, maps.maps)), "glance": maps.glance}
-    return {"spectra": list(map(_spectrum, spectra_of(view, Choices(), names, plain_text)))}
+    spectra = spectra_of(view, Choices(), names, plain_text)
+    return {"spectra": [_spectrum(each, digits) for each in spectra]}
 
 
 def _plain(value: Any) -> Any:
@@ -118,23 +126,25 @@ def _map(cells: Map) -> dict[str, Any]:
     return vars(cells) | {"values": _numbers(cells.values, digits)}
 
 
-def _spectrum(spectrum: Spectrum) -> dict[str, Any]:
-    lower = spectrum.lower and _panel(spectrum.lower, rounded=True)
-    return {"axis": _axis(spectrum.axis), "main": _panel(spectrum.main), "lower": lower}
+def _spectrum(spectrum: Spectrum, digits: int) -> dict[str, Any]:
+    lower = spectrum.lower and _panel(spectrum.lower, digits, rounded=True)
+    return {"axis": _axis(spectrum.axis), "main": _panel(spectrum.main, digits), "lower": lower}
 
 
-def _panel(panel: Panel, *, rounded: bool = False) -> dict[str, Any]:
+def _panel(panel: Panel, digits: int, *, rounded: bool = False) -> dict[str, Any]:
     """If `rounded`, series are given in whole steps too small to see, which is much shorter."""
-    step = (panel.limits[1] - panel.limits[0]) / _LOWER_STEPS if rounded and panel.limits else None
-    return vars(panel) | {"layers": [_layer(layer, step) for layer in panel.layers]}
+    step = None
+    if rounded and panel.limits:  # a power of two, so that drawings share it and compress well
+        step = 2.0 ** (math.frexp((panel.limits[1] - panel.limits[0]) / _LOWER_STEPS)[1] - 1)
+    return vars(panel) | {"layers": [_layer(layer, step, digits) for layer in panel.layers]}
 
 
-def _layer(layer: Layer, step: float | None) -> dict[str, Any]:
+def _layer(layer: Layer, step: float | None, digits: int) -> dict[str, Any]:
     packed: dict[str, Any] = vars(layer) | {"kind": type(layer).__name__}
     if "colour" in packed:
         packed["colour"] = css(packed["colour"])
     if "series" in packed:
-        packed["series"] = _series(packed["series"], step)
+        packed["series"] = _series(packed["series"], step, digits)
     if isinstance(layer, Stack):
         packed["components"] = [
             {
@@ -149,15 +159,15 @@ def _layer(layer: Layer, step: float | None) -> dict[str, Any]:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _series(series: Series, step: float | None) -> dict[str, Any]:
-    """The numbers are in multiples of `unit`. `above` is left out if the errors are symmetric."""
+def _series(series: Series, step: float | None, digits: int) -> dict[str, Any]:
+    """The numbers are in multiples of `unit`. `more` is the error above less that below, if any."""
     if step:
         series = Series(*np.rint(np.array(series) / step))
     packed = {
         "unit": step or 1,
         "values": _numbers(series.values, _PLACE_DIGITS if step else _CONTENT_DIGITS),
-        "below": _numbers(series.below, _ERROR_DIGITS),
+        "below": _numbers(series.below, _ERROR_DIGITS if step else digits),
     }
     if series.above.tobytes() != series.below.tobytes():
-        packed["above"] = _numbers(series.above, _ERROR_DIGITS)
+        packed["more"] = _numbers(series.above - series.below, _ERROR_DIGITS if step else digits)
     return packed

@@ -8,10 +8,9 @@ import numpy as np
 from histbayes.files.entry import Entry, drawings_of
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.scan import Scan, every_run
-from histbayes.report import overview
 from histbayes.report.html import described, rendered
 from histbayes.report.packing import css, deflated, inflated, packed_trend, scan_drawing
-from histbayes.report.scan_table import scan_lines
+from histbayes.report.scan_table import change_lines, scan_lines
 from histbayes.text.names import printable
 from histbayes.view import colours
 from histbayes.view.scan_grid import ScanGrid, grid_of, shades_of
@@ -22,7 +21,8 @@ __all__ = ["as_scan_page", "scan_drawing"]
 _Cell: TypeAlias = tuple[int, int]
 """A row and a column."""
 
-ROOM_FOR_DRAWINGS = 20_000_000  # bytes, so that the page can still be sent by mail
+ROOM_FOR_DRAWINGS = 25_000_000  # bytes: 200 runs of 200 spectra just fit, and open in a second
+_MOST_LINES = 4  # of each kind above the map, which shows them all
 _SAMPLED = 8  # drawings of a histogram, from which the size of each is estimated
 _FIRST_LETTER = ord("A")  # a row's shades are written as letters from this one on
 _NO_ROOM = (
@@ -43,6 +43,12 @@ def as_scan_page(scan: Scan) -> str:
     left_out = _without_room(entries, grid)
     shades, cells = shades_of(grid)
     warned = {"name": "with a warning", "colour": colours.MARKED_CELL, "kind": "Warned"}
+    changes = {
+        "name": grid.change_name,
+        "colour": colours.CHANGE,
+        "kind": "Rule",
+        "runs": grid.changes,
+    }
     named = [{"name": name, "colour": css(colour)} for name, colour in shades]
     columns = list(runs.values())
     failing = [set() if each is None else {at.path for at in each.failures} for each in columns]
@@ -53,6 +59,7 @@ def as_scan_page(scan: Scan) -> str:
                 "label": label,
                 "failed": results is None or not results.consistent,
                 "error": printable(scan.errors.get(whole_name, "")),
+                "notes": [] if results is None else list(map(printable, results.notes)),
             }
             for name, label, (whole_name, results) in zip(
                 grid.runs, grid.labels, runs.items(), strict=True
@@ -71,20 +78,27 @@ def as_scan_page(scan: Scan) -> str:
         "shades": named,
         "first_letter": _FIRST_LETTER,
         "warned": warned,
-        "key": [named[at] for at in np.unique(cells)] + [warned] * bool(grid.warned.any()),
+        "changes": changes,
+        "key": [named[at] for at in np.unique(cells)]
+        + [warned] * bool(grid.warned.any())
+        + [changes] * bool(grid.changes),
     }
-    first = next(iter(scan.values()), None)
-    return rendered("scan", data, _heading(scan, len(left_out)), first.options if first else {})
+    options = next((results.options for results in scan.values()), {})
+    return rendered("scan", data, _heading(scan, len(left_out)), options)
 
 
 def _heading(scan: Scan, left_out: int) -> dict[str, Any]:
-    notes = list(dict.fromkeys(note for results in scan.values() for note in results.notes))
-    notes += [f"unreadable: {error}" for error in scan.errors.values()]
-    notes = overview.few_notes(notes)
+    """What is said of one run alone comes with its cells."""
+    each_run = [results.notes for results in scan.values()] or [()]
+    notes = [note for note in each_run[0] if all(note in each for each in each_run)]
+    errors = [f"unreadable: {error}" for error in scan.errors.values()]
+    for lines in (change_lines(scan), errors):
+        more = len(lines) - _MOST_LINES
+        notes += [*lines[:_MOST_LINES], *[f"… and {more:,} more"] * (more > 0)]
     if left_out:
         notes.append(
-            f"To keep the page small, {left_out:,} cells have their result but no picture: those "
-            "that agree best go first, and of those the earliest"
+            f"To keep the page small, {left_out:,} cells have their result but no picture. Those "
+            "that fail, and the latest runs, were the first to get one"
         )
     return {
         "headline": scan_lines(scan, verbose=False)[-1].plain,
@@ -95,20 +109,27 @@ def _heading(scan: Scan, left_out: int) -> dict[str, Any]:
 
 
 def _without_room(entries: Mapping[_Cell, Entry], grid: ScanGrid) -> set[_Cell]:
-    """Pictures go first to the cells that do not pass, the worst first, then to the latest runs."""
+    """Pictures go first to the cells that do not pass, the worst first.
+
+    Then come the other cells of those histograms, and then the latest runs.
+    """
     drawn = {cell: drawings_of(entry) for cell, entry in entries.items() if drawings_of(entry)}
     sizes = {}
     for row in range(len(grid.paths)):
         own = [drawn[row, at] for at in range(len(grid.runs)) if (row, at) in drawn]
         if sample := own[:: len(own) // _SAMPLED + 1]:
-            together = deflated([inflated(packed) for each in sample for packed in each])
-            sizes[row] = len(together) / len(sample)
+            drawings = [list(map(inflated, each)) for each in sample]
+            first, together = len(deflated(drawings[0])), len(deflated(drawings))
+            further = (together - first) / max(len(sample) - 1, 1)
+            sizes[row] = (first + further * (len(own) - 1)) / len(own)
+    troubled = grid.different.sum(axis=1)
 
-    def rank(cell: _Cell) -> tuple[bool, bool, float, int]:
+    def rank(cell: _Cell) -> tuple[bool, bool, float, bool, int]:
         entry = entries[cell]
         passes = entry.status in ("consistent", "identical") and not entry.warnings
         p_value = entry.p_adjusted if entry.status == "different" else None
-        return passes, entry.status == "identical", 1 if p_value is None else p_value, -cell[1]
+        worst = 1 if p_value is None else p_value
+        return passes, entry.status == "identical", worst, not troubled[cell[0]], -cell[1]
 
     ordered = sorted(drawn, key=rank)
     spent = np.cumsum([sizes[row] for row, _ in ordered])

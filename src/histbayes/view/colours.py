@@ -68,6 +68,7 @@ STATUS_CELLS = {
     "unreadable": "#f2b705",
 }
 """For a scan's heat map. Its cells bear no words, so trouble needs stronger colours."""
+CHANGE = "#1a1a1a"
 BLANK_CELL = "#f3f3f3"
 DIFFERENT_CELLS = ((0.99, 0.7, 0.6), (0.55, 0, 0.05))
 """The ends of the heat map's scale of reds."""

@@ -30,6 +30,9 @@ class ScanGrid:
     """−log₁₀ of the adjusted p-value, for the cells that have one."""
     different: Bools
     warned: Bools
+    changes: list[int]
+    """The columns at which a lasting change begins."""
+    change_name: str = "a lasting change begins"
     meaning: str = "different: −log₁₀ adjusted p"
     limits: Limits = (0, 20)
 
@@ -90,7 +93,11 @@ def grid_of(scan: Scan, most_rows: int | None = _MOST_ROWS) -> ScanGrid:
                 significance[row, column] = -np.log10(max(entry.p_adjusted, _SMALLEST_P))
             if entry.status in STATUS_CELLS:
                 status[row, column] = list(STATUS_CELLS).index(entry.status)
-    title = f"Against {scan.reference.rpartition('/')[2]}"
+    against = scan.reference if scan.references else scan.reference.rpartition("/")[2]
+    title = f"Against {against}"
     if len(every_path) > len(paths):
         title += f" (the worst {len(paths)} of {len(every_path):,})"
-    return ScanGrid(title, paths, short_names(list(runs)), status, significance, different, warned)
+    changes = [list(runs).index(change.run) for change in scan.changes]
+    return ScanGrid(
+        title, paths, short_names(list(runs)), status, significance, different, warned, changes
+    )

@@ -14,9 +14,9 @@ const canvasOf = (parent, width, height, kind) =>
   shape(parent, "svg", { width, height, viewBox: `0 0 ${width} ${height}`, class: kind, role: "img", "aria-label": kind });
 const numbers = (text) => text.split(" ").map((word) => Number(word.replace("inf", "Infinity")));
 
-function seriesOf({ unit, values, below, above = below }) {
-  const [middles, downs, ups] = [values, below, above].map((text) => numbers(text).map((each) => each * unit));
-  return { values: middles, lows: middles.map((v, bin) => v - downs[bin]), highs: middles.map((v, bin) => v + ups[bin]) };
+function seriesOf({ unit, values, below, more = "" }) {
+  const [middles, downs, extras] = [values, below, more].map((text) => numbers(text).map((each) => each * unit));
+  return { values: middles, lows: middles.map((v, bin) => v - downs[bin]), highs: middles.map((v, bin) => v + downs[bin] + (extras[bin] ?? 0)) };
 }
 
 function brief(value) {
@@ -57,7 +57,7 @@ function binScale(axis, from, to) {
   const [low, high] = axis.closed.map((index) => edges[index]);
   place.ticks = place.ticks.filter(([value]) => value >= low && value <= high && (!axis.whole_numbers || Number.isInteger(value)));
   if (axis.categories) {
-    const every = Math.ceil(axis.categories.length / (Math.abs(to - from) / (to > from ? 30 : 16)));
+    const every = Math.ceil(axis.categories.length / (Math.abs(to - from) / (to > from ? 26 : 16)));
     place.ticks = axis.categories.map((name, bin) => [bin + 0.5, name.length > 16 ? `${name.slice(0, 15)}…` : name]).filter((_, bin) => bin % every === 0);
   }
   const middle = (bin) => (pixels[bin] + pixels[bin + 1]) / 2;
@@ -71,7 +71,7 @@ function frame(svg, x, y, xTitle, yTitle) {
   shape(svg, "rect", { x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to, class: "frame" });
   for (const [value, words] of x.ticks) {
     line(x(value), y.from, x(value), y.from - 5);
-    if (xTitle !== null) text(x(value), y.from + 14, words, x.slanted ? "end" : "middle", x.slanted ? -22 : 0);
+    if (xTitle !== null) text(x(value), y.from + 14, words, x.slanted ? "end" : "middle", x.slanted ? -30 : 0);
   }
   for (const [value, words] of y.ticks) {
     line(x.from, y(value), x.from + 5, y(value));
@@ -86,7 +86,7 @@ function frame(svg, x, y, xTitle, yTitle) {
     line(x.from, y(inside), x.to, y(inside), dotted);
     text((x.from + x.to) / 2, (y(inside) + y(outside)) / 2 + 3, name, "middle", 0, faint);
   }
-  if (xTitle) text(x.to, y.from + 33, xTitle, "end");
+  if (xTitle) text(x.to, y.from + (x.slanted ? 76 : 33), xTitle, "end");
   if (yTitle) text(12, (y.from + y.to) / 2, yTitle, "middle", -90);
 }
 
@@ -159,7 +159,7 @@ function drawPanel(svg, x, y, panel, xTitle) {
 }
 
 function drawSpectrum(parent, { axis, main, lower }, log) {
-  const svg = canvasOf(parent, 600, lower ? 430 : 330, "spectrum"), x = binScale(axis, 72, 590), y = valueScale(main, 280, 10, log);
+  const svg = canvasOf(parent, 600, (lower ? 430 : 330) + (axis.categories ? 40 : 0), "spectrum"), x = binScale(axis, 72, 590), y = valueScale(main, 280, 10, log);
   drawPanel(svg, x, y, main, lower ? null : x.title);
   if (lower) drawPanel(svg, x, valueScale(lower, 385, 290, log), lower, x.title);
 

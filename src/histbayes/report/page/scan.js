@@ -13,7 +13,7 @@ function contentsOf(row) {
 const shadeAt = (row, column) => shades[row.shades.charCodeAt(column) - data.first_letter];
 
 function drawTrend(parent, { axis, panels }, row, column) {
-  const [HEIGHT, GAP] = [125, 8], svg = canvasOf(parent, 900, panels.length * (HEIGHT + GAP) + 60, "trend"), x = binScale(axis, 100, 890);
+  const [HEIGHT, GAP] = [125, 8], svg = canvasOf(parent, 1100, panels.length * (HEIGHT + GAP) + 75, "trend"), x = binScale(axis, 100, 1090);
   addToKey(parent.insertBefore(element(null, "p", "key"), svg), panels.flatMap((panel) => panel.layers));
   panels.forEach((panel, index) => {
     const top = GAP + index * (HEIGHT + GAP);
@@ -36,6 +36,7 @@ async function open(row, column) {
   else element(summary, "span", "path", run ? `${row.path} in ${run.name}` : row.path);
   if (entry) addBody(page, entry, entry.drawings);
   else if (run) element(element(page, "div", "body"), "p", run.error ? "warning" : "", run.error ? `unreadable: ${run.error}` : "It is not in this run.");
+  for (const note of run?.notes ?? []) element(page.lastChild, "p", "facts", `on this run: ${note}`);
   drawTrend(element(element(page, "div", "body"), "div", "figures"), trend, row, column);
 }
 
@@ -54,6 +55,7 @@ function drawCells() {
   });
   shown.forEach((row, down) => row.warned.forEach((column) => add(data.warned.colour, `M${column + 0.5} ${down + 0.25}l.25 .5h-.5Z`)));
   for (const [fill, d] of paths) shape(svg, "path", { d, fill });
+  for (const at of data.changes.runs) shape(svg, "path", { d: `M${at} 0V${shown.length}`, stroke: data.changes.colour, class: "change" });
 }
 
 function cellAt({ clientX, clientY }) {
