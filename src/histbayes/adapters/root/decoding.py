@@ -115,10 +115,15 @@ def _model(stored: Stored, data: bytes) -> Any:
     try:
         return read(context)
     except uproot.deserialization.DeserializationError:
+        before = file.custom_classes
+    try:
+        file.custom_classes = dict(before or uproot.classes)
         for each in context["breadcrumbs"]:
             if each.classname not in uproot.model.bootstrap_classnames:
                 file.remove_class_definition(each.classname)
         return read({"breadcrumbs": (), "TKey": key})
+    finally:  # or one damaged object would spoil all later ones of its class
+        file.custom_classes = before
 
 
 def _if_needed(classname: str) -> str:
