@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, BboxTransform
 
+from histbayes.comparison.compare import BLINDED
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.plot.labels import label, literal
 from histbayes.text.markup import plain_text
@@ -49,6 +50,9 @@ def add_caption(
     headline, verdict_colour = _headline(result, view), VERDICT_TEXT[result.verdict]
     if is_untested(result):
         headline, verdict_colour, numbers = "Not tested", UNTESTED_TEXT, ""
+    warnings = [each for each in result.warnings if each != BLINDED]
+    if BLINDED in result.warnings:  # which is no mishap
+        headline = "Blinded: not tested"
     texts: list[Text] = []
     for text, colour, weight in (
         (
@@ -56,7 +60,7 @@ def add_caption(
             verdict_colour,
             "bold",
         ),
-        (wrapped([f"Warning: {each}" for each in result.warnings]), WARNING_TEXT, "normal"),
+        (wrapped([f"Warning: {each}" for each in warnings]), WARNING_TEXT, "normal"),
         (wrapped([each.text for each in result.findings[:1]]), "black", "normal"),
         (numbers, "0.25", "normal"),
     ):
@@ -132,6 +136,8 @@ def _headline(result: Comparison, view: View) -> str:
         remarks.append(f"drawn {view.stage}")
     elif (view.a.terms or view.b.terms) and not view.references:
         remarks.append("errors are correlated")
+    if view.blind.any():
+        remarks.append("unblinded bins")
     if view.merged:
         remarks.append("bins merged for display")
     return f"{headline} ({'; '.join(remarks)})" if remarks else headline
@@ -143,5 +149,5 @@ def _typeset(line: str, result: Comparison) -> str:
     for axis in compared_pair(result).axes:
         written = split_unit(axis.title)[0]
         if "$" not in line and (plain := plain_text(written)) != written:
-            line = line.replace(f" {plain} ", f" {label(written)} ")
+            line = f" {line} ".replace(f" {plain} ", f" {label(written)} ")[1:-1]
     return line

@@ -21,10 +21,10 @@ from histbayes.plot.maps import draw_maps
 from histbayes.plot.placement import INSET_SIZE, arrange
 from histbayes.plot.posterior import draw_posterior
 from histbayes.plot.spectrum import draw_spectrum
-from histbayes.view.bins import View, view_of
+from histbayes.view.bins import View, is_untested, view_of
 from histbayes.view.irregular import drawn_dimensions
 from histbayes.view.maps import maps_of
-from histbayes.view.names import names_of
+from histbayes.view.names import names_of, speaking_of
 from histbayes.view.posterior import posterior_curve
 from histbayes.view.spectrum import Spectrum, spectra_of
 
@@ -57,6 +57,7 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
     """See `Comparison.plot`."""
     dimensions = drawn_dimensions(compared_pair(result).a)
     result = retitled(result, [look.xlabel, look.ylabel if dimensions == 2 else None])
+    result = speaking_of(result, look.labels)
     view = view_of(result, _MOST_BINS[min(dimensions, 3)], fitted=look.fitted, signals=look.signals)
     grid = _grid(view, look)
     if ax is None:
@@ -70,7 +71,7 @@ def draw(result: Comparison, look: Look, ax: Any = None, *, in_pyplot: bool = Tr
 def _fill(axes: list[Axes], result: Comparison, view: View, look: Look, *, given: Any) -> Plot:
     """`given` is the user's `ax`."""
     figure: Any = axes[0].figure.figure
-    panels, names = list(axes), names_of(result, look.labels, label)
+    panels, names = list(axes), names_of(result, look.labels, label, caption_only=True)
     if len(view.axes) == 2:
         draw_maps(axes, maps_of(view, look, names, label), log=look.logy)
         lowest, place_legend = axes[len(axes) // 2], None
@@ -78,6 +79,7 @@ def _fill(axes: list[Axes], result: Comparison, view: View, look: Look, *, given
         lowest, place_legend = _spectra(axes, spectra_of(view, look, names, label), look)
     curve = posterior_curve(result, _POSTERIOR_POINTS)
     draw_posterior(axes[-1], curve, inset=len(axes) > len(panels))
+    axes[-1].set_visible(not is_untested(result))  # it would only repeat the prior
     heading = _add_heading(panels, view, look, own_figure=given is None)
 
     inches = _width(panels) / figure.dpi

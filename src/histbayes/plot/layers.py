@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from histbayes.core.arrays import Floats
+from histbayes.view.colours import BLINDED
 from histbayes.view.layers import (
     Arrows,
     Band,
@@ -146,9 +147,11 @@ def _arrows(ax: Axes, arrows: Arrows, edges: Floats) -> None:
 
 def _shade(ax: Axes, shade: Shade, edges: Floats) -> Patch:
     style: dict[str, Any] = {"color": shade.colour, "alpha": shade.opacity, "linewidth": 0}
+    gid = "blinded" if shade.colour == BLINDED else "finding"
     for start, stop in shade.spans:
-        ax.axvspan(edges[start], edges[stop], zorder=0, gid="finding", **style)
-    return Patch(**style)
+        ax.axvspan(edges[start], edges[stop], zorder=0, gid=gid, **style)
+    # With a rim, since the legend may itself lie in the shade.
+    return Patch(facecolor=(shade.colour, shade.opacity), edgecolor="0.5", linewidth=0.5)
 
 
 def _marks(ax: Axes, marks: Marks, edges: Floats, height: float) -> Line2D:

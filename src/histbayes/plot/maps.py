@@ -1,15 +1,19 @@
 """Draw the maps of a two-dimensional comparison."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import mplhep
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
 
+from histbayes.core.arrays import Box
 from histbayes.plot.ticks import mark_axis
 from histbayes.view.axes import DrawnAxis
 from histbayes.view.maps import Map, Maps
+
+_NARROW = 0.7  # a box with less width for its height has its name upright
 
 
 def draw_maps(axes: Sequence[Axes], maps: Maps, *, log: bool) -> None:
@@ -32,16 +36,28 @@ def _draw_map(ax: Axes, cells: Map, x: DrawnAxis, y: DrawnAxis, norm: Normalize)
     mark_axis(ax, "y", y)
     ax.set(xlabel=x.title, ylabel=y.title)
     ax.set_title(cells.title, fontsize="medium")
+    if veil := cells.veil:
+        covers = [
+            _box(x, y, box, color=veil.colour, lw=0, zorder=1.2, gid="blinded")
+            for box in veil.boxes
+        ]
+        for cover in covers:
+            ax.add_patch(cover)
+        (left, right), (bottom, top) = veil.boxes[0]
+        narrow = (right - left) / x.edges.size < _NARROW * (top - bottom) / y.edges.size
+        centred: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90 * narrow}
+        ax.annotate(veil.name, (0.5, 0.5), xycoords=covers[0], fontsize="small", **centred)
     if dots := cells.dots:
         across = (x.edges[dots.columns] + x.edges[dots.columns + 1]) / 2
         up = (y.edges[dots.rows] + y.edges[dots.rows + 1]) / 2
         ax.plot(across, up, "o", color=dots.colour, mec=dots.rim, mew=0.6, ms=3.5, gid="marks")
     if outlines := cells.outlines:
-        for (left, right), (bottom, top) in outlines.boxes:
-            corner = x.edges[left], y.edges[bottom]
-            size = x.edges[right] - x.edges[left], y.edges[top] - y.edges[bottom]
+        for box in outlines.boxes:
             ax.add_patch(
-                Rectangle(
-                    corner, *size, fill=False, ec=outlines.colour, lw=2, zorder=4, gid="finding"
-                )
+                _box(x, y, box, fill=False, ec=outlines.colour, lw=2, zorder=4, gid="finding")
             )
+
+
+def _box(x: DrawnAxis, y: DrawnAxis, box: Box, **style: Any) -> Rectangle:
+    (left, right), (bottom, top) = x.edges[list(box[0])], y.edges[list(box[1])]
+    return Rectangle((left, bottom), right - left, top - bottom, **style)

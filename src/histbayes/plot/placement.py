@@ -53,7 +53,7 @@ def arrange(
     """Add the legend, once the figure has been laid out. The `fixed` artists stay as they are."""
     skyline = _skyline(ax, spectrum)
     taken = [Bbox.union([_extent(ax, each) for each in fixed])] if fixed else []
-    insets = [] if inset is None else [_extent(ax, inset)]
+    insets = [] if inset is None or not inset.get_visible() else [_extent(ax, inset)]
     # Clear of the flow bins, which have their own line and name.
     first, last = spectrum.axis.closed
     span = skyline.sides[first] + 1.2 * _MARGIN, skyline.sides[last] - 1.2 * _MARGIN
@@ -81,7 +81,7 @@ def arrange(
         if skyline.heights[own_bin] / stretch > _FLOW_NAME_FOOT:  # the bin would cover it
             name.set_y(_FLOW_NAME_LOWERED)
     add_legend(ax, rows, shape).set_bbox_to_anchor((boxes[0].x0, boxes[0].y1), ax.transAxes)
-    if inset is not None:
+    if inset is not None and insets:
         frame = inset.get_window_extent().transformed(ax.transAxes.inverted())
         moved = frame.translated(boxes[1].x0 - insets[0].x0, boxes[1].y1 - insets[0].y1)
         inset.set_axes_locator(partial(_inside, ax, moved))

@@ -13,7 +13,7 @@ from histbayes.core.arrays import Floats
 from histbayes.files.job import Unpaired
 from histbayes.text.markup import plain_text
 from histbayes.view.axes import DrawnAxis
-from histbayes.view.bins import View, view_of, view_of_one
+from histbayes.view.bins import View, is_untested, view_of, view_of_one
 from histbayes.view.choices import Choices
 from histbayes.view.colours import EVIDENCE_PALETTE, Colour
 from histbayes.view.irregular import drawn_dimensions
@@ -76,7 +76,7 @@ def _drawing(subject: Comparison | Unpaired, *, for_scan: bool) -> dict[str, Any
             drawing["measures"] = {
                 title: _numbers(np.array(each), _PLACE_DIGITS) for title, each in measures.items()
             }
-        else:
+        elif not is_untested(subject):
             curve = posterior_curve(subject, _POSTERIOR_POINTS)
             drawing["posterior"] = vars(curve) | {
                 "pi": _numbers(curve.pi, _PLACE_DIGITS),

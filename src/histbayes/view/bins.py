@@ -6,13 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from histbayes.comparison.compare import BLINDED
 from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of
 from histbayes.core.arrays import Bools, Box, Floats, Ints
 from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.irregular.cells import cells_of
+from histbayes.histogram.irregular.polygons import polygons_of
 from histbayes.histogram.merging import coarser, regrouped
 from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
 from histbayes.view.irregular import Grid, grids_of
+from histbayes.view.series import Series, series_of
 from histbayes.view.sources import after_fit, is_moved_by_fit
 from histbayes.view.spread import distance
 from histbayes.view.stacks import on_compared_bins
@@ -31,6 +35,8 @@ class View:
     """ln of the Bayes factor for two sources where that is favoured, positive if b is higher."""
     marked: Bools
     """The bins that more probably have two sources than one."""
+    blind: Bools
+    """The bins in which a is hidden. It is 0 there, and b is whole."""
     boxes: tuple[Box, ...]
     """The local findings."""
     merged: bool = False
@@ -60,6 +66,15 @@ class View:
         """The letter of the side that is judged against the other."""
         return "b" if self.references == "a" else "a"
 
+    def hidden(self, letter: str) -> Bools:
+        """The bins in which a side is not drawn. References have no spread in the blinded ones."""
+        return self.blind & (letter in ("a", self.references))
+
+    def series(self, letter: str) -> Series:
+        """One side as it is drawn, with its errors."""
+        side, scale = self.side(letter)
+        return series_of(side).times(scale).without(self.hidden(letter))
+
     def side(self, letter: str) -> tuple[Binned, float]:
         """One side, and the factor with which it is drawn."""
         return (self.a, 1.0) if letter == "a" else (self.b, self.scale)
@@ -80,17 +95,23 @@ def view_of(
         marked = bins.p_distinct > 0.5
     if has_references:  # a fault can drag the fit of the drift, and with it every bin's pull
         marked &= ~(np.abs(distance(pair.a, pair.b, result.scale)) < _WITHIN_THE_BAND)
-    a, b = (side.mapped(lambda array: array * pair.compared) for side in (pair.a, pair.b))
+    blind = np.zeros_like(pair.compared) if pair.blind is None else pair.blind
+    if (cells_of(pair.a) or polygons_of(pair.a)) and not blind.all():  # they have no range to mark
+        blind = np.zeros_like(blind)
+    a = pair.a.mapped(lambda array: array * pair.compared)
+    b = pair.b.mapped(lambda array: array * (pair.compared | blind))
     boxes = tuple(
         tuple((at.start, at.stop) for at in each.bins) for each in result.findings if each.bins
     )
     overlaid = tuple(on_compared_bins(each, pair) for each in signals)
-    whole = View(a, b, result.scale, evidence, marked, boxes, stage=stage, signals=overlaid)
+    whole = View(a, b, result.scale, evidence, marked, blind, boxes, stage=stage, signals=overlaid)
     return _drawable(whole, most_bins, result.findings, blamed_axes(result))
 
 
 def is_untested(result: Comparison) -> bool:
-    """Whether free rates match every bin, as a warning then says. No bin has any evidence."""
+    """Whether all is blinded or free rates match every bin, as a warning then says."""
+    if BLINDED in result.warnings:
+        return True
     free = sum(each.free for each in result.sources.values())
     doubted = result.consistent and bool(result.warnings)
     return doubted and free >= int(model_of(result).used.sum()) > 0
@@ -99,7 +120,7 @@ def is_untested(result: Comparison) -> bool:
 def view_of_one(histogram: Binned, letter: str, most_bins: int) -> View:
     """The bins of a histogram that has no partner."""
     nothing = np.zeros(histogram.values.shape)
-    whole = View(histogram, histogram, 1.0, nothing, nothing > 0, (), letters=letter)
+    whole = View(histogram, histogram, 1.0, nothing, nothing > 0, nothing > 0, (), letters=letter)
     return _drawable(whole, most_bins)
 
 
@@ -111,6 +132,7 @@ def _drawable(
         replace(whole, a=a, b=b, signals=tuple(rest), evidence=evidence, marked=marked, boxes=boxes)
         for (a, b, *rest), evidence, marked, boxes in grids_of(listed, most_bins, findings, first)
     ]
+    views = [replace(each, blind=np.full(each.marked.shape, whole.blind.all())) for each in views]
     views = [_merged(_without_empty_flow(each), most_bins) for each in views or [whole]]
     return replace(views[0], projections=tuple(views)) if len(views) > 1 else views[0]
 
@@ -133,10 +155,10 @@ def _without_empty_flow(view: View) -> View:
         for box in view.boxes
     )
     a, b, *signals = (with_flow_bins(each, flow) for each in (view.a, view.b, *view.signals))
-    evidence, marked = view.evidence[cuts], view.marked[cuts]
-    return replace(
-        view, a=a, b=b, evidence=evidence, marked=marked, boxes=boxes, signals=tuple(signals)
+    view = replace(
+        view, evidence=view.evidence[cuts], marked=view.marked[cuts], blind=view.blind[cuts]
     )
+    return replace(view, a=a, b=b, boxes=boxes, signals=tuple(signals))
 
 
 def _merged(view: View, most_bins: int) -> View:
@@ -150,6 +172,11 @@ def projected(view: View, keep: int) -> View:
     """Onto one axis. Single bins' evidence does not carry over to their sums."""
     if view.projections:
         return view.projections[keep]
+    # A sum over bins of which only some are blinded leaves those out on both sides.
+    others = tuple(at for at in range(len(view.axes)) if at != keep)
+    blind = view.blind & np.all(view.blind, axis=others, keepdims=True)
+    if (dropped := view.blind & ~blind).any():
+        view = replace(view, b=view.b.mapped(lambda array: array * ~dropped), blind=blind)
     whole = Axis(np.array([0.0, 1.0]))
     for position, axis in enumerate(view.axes):
         if position != keep:
@@ -160,9 +187,8 @@ def projected(view: View, keep: int) -> View:
     )
     nothing = np.zeros(view.axes[keep].extent)
     boxes = tuple((box[keep],) for box in view.boxes)
-    return replace(
-        view, a=a, b=b, evidence=nothing, marked=nothing > 0, boxes=boxes, signals=tuple(signals)
-    )
+    view = replace(view, evidence=nothing, marked=nothing > 0, blind=view.blind.ravel())
+    return replace(view, a=a, b=b, boxes=boxes, signals=tuple(signals))
 
 
 def _regrouped(view: View, position: int, targets: Ints, axis: Axis) -> View:
@@ -171,12 +197,15 @@ def _regrouped(view: View, position: int, targets: Ints, axis: Axis) -> View:
     highest, lowest = (
         extreme.reduceat(view.evidence, starts, position) for extreme in (np.maximum, np.minimum)
     )
+    blind = np.logical_or.reduceat(view.blind, starts, position)
+    a = _averaged(view.a, position, targets, axis)
     return View(
-        _averaged(view.a, position, targets, axis),
+        a.mapped(lambda array: array * ~blind) if blind.any() else a,
         _averaged(view.b, position, targets, axis),
         view.scale,
         np.where(highest > -lowest, highest, lowest),
         np.logical_or.reduceat(view.marked, starts, position),
+        blind,
         tuple(_moved(box, position, targets) for box in view.boxes),
         view.merged,
         view.letters,

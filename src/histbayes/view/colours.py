@@ -11,6 +11,7 @@ MARKED_BIN, MARKED_CELL, MARKED_CELL_RIM = "#e7298a", "black", "white"
 FINDING_SHADE, FINDING_OUTLINE = "#ffd92f", "#e6a700"
 REFERENCES = "#2b6cb0"
 SPREAD_OPACITIES = {1: 0.32, 2: 0.14}  # of the references' bands, by their half-widths in σ
+BLINDED = "#e0e0e0"
 HATCH = "#303030"
 PULL_BANDS = {1: "#9fd89f", 2: "#fdeb8f"}  # by their half-widths in σ
 BAND_OPACITY, SHADE_OPACITY = 0.22, 0.35

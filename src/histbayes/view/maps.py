@@ -1,6 +1,6 @@
 """A view of two dimensions as maps: one for each side, and the signed evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from histbayes.core.arrays import Box, Floats, Ints
 from histbayes.view import colours, ranges, spread
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
 from histbayes.view.bins import View
+from histbayes.view.blinding import Veil, veil_of
 from histbayes.view.choices import Choices
 from histbayes.view.names import Names, Typeset, value_title
 from histbayes.view.ranges import Limits
@@ -47,6 +48,7 @@ class Map:
     """For when a logarithmic scale is asked for. Without them, the scale stays linear."""
     dots: Dots | None = None
     outlines: Outlines | None = None
+    veil: Veil | None = None
 
 
 @dataclass(frozen=True)
@@ -73,17 +75,23 @@ def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Map
         Map(names.lettered(letter), meaning, contents[letter], colours.CONTENTS_PALETTE, *limits)
         for letter in view.letters
     ]
+    higher = f"red where {names.briefly('b')} is higher"
     if view.references:
-        maps += _against_references(view, meaning)
+        maps += _against_references(view, meaning, higher)
     if view.letters == "ab":
-        maps.append(_evidence(view))
+        maps.append(_evidence(view, higher))
+    if veil := veil_of(view.blind):
+        maps = [
+            each if at == 1 and view.references != "b" else replace(each, veil=veil)
+            for at, each in enumerate(maps)
+        ]
     x, y = view.axes
     log = is_logarithmic(x) if choices.logx is None else choices.logx
     glance = (0, 1, len(maps) - 1) if view.marked.any() or view.boxes else (0, 1)[: len(maps)]
     return Maps(drawn_axis(x, typeset, log=log), drawn_axis(y, typeset), tuple(maps), glance)
 
 
-def _against_references(view: View, meaning: str) -> list[Map]:
+def _against_references(view: View, meaning: str, higher: str) -> list[Map]:
     """A map has no room for a band, so its width and the sample's place in it get one each."""
     references, scale = view.side(view.references)
     width = np.where(references.filled, spread.spread_of(references) * scale, np.nan)
@@ -91,7 +99,7 @@ def _against_references(view: View, meaning: str) -> list[Map]:
     return [
         Map("Spread of the references, 1σ", meaning, width, colours.CONTENTS_PALETTE, *limits),
         Map(
-            "Distance: red where b is higher",
+            f"Distance: {higher}",
             "σ of the spread and the error",
             spread.distance(view.a, view.b, view.scale),
             colours.EVIDENCE_PALETTE,
@@ -100,10 +108,10 @@ def _against_references(view: View, meaning: str) -> list[Map]:
     ]
 
 
-def _evidence(view: View) -> Map:
+def _evidence(view: View, higher: str) -> Map:
     columns, rows = np.nonzero(view.marked)
     return Map(
-        "Evidence: red where b is higher",
+        f"Evidence: {higher}",
         "ln(two sources / one), signed",
         np.where(view.a.filled | view.b.filled, view.evidence, np.nan),
         colours.EVIDENCE_PALETTE,

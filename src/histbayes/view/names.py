@@ -1,11 +1,14 @@
 """What a drawing calls the two sides and their values."""
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
+from histbayes.comparison.compare import BLINDED
 from histbayes.comparison.models.references import ReferenceModel
-from histbayes.comparison.result import Comparison, compared_pair, model_of
+from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of
+from histbayes.comparison.voice import Voice
 from histbayes.histogram.bin_names import side_names
 from histbayes.view.bins import View
 
@@ -13,7 +16,7 @@ Typeset: TypeAlias = Callable[[str], str]
 """Turns text as its author wrote it, perhaps in ROOT's markup, into what a renderer can show."""
 
 _LONGEST_NAME, _SHORTENED_NAME = 40, 37  # characters
-_ROOM_BESIDE_LOWER_PANEL = 10  # characters, for both names
+_BRIEF = 12  # characters that fit beside the lower panel
 
 
 @dataclass(frozen=True)
@@ -22,22 +25,66 @@ class Names:
 
     a: str = "a"
     b: str = "b"
+    letters: bool = True
+    """Whether the words that go with the drawing speak of a and b."""
+
+    def briefly(self, letter: str) -> str:
+        """One side's name if it is short, and otherwise its letter."""
+        name = self.a if letter == "a" else self.b
+        return name if _length(name) <= _BRIEF else letter
 
     def lettered(self, letter: str) -> str:
-        """One side's name. Findings speak of a and b, so a drawing says which is which."""
+        """One side's name, with its letter if anything else calls it by that."""
         name = self.a if letter == "a" else self.b
-        return name if name == letter else f"{name} ({letter})"
+        return name if name == letter or not self.letters else f"{name} ({letter})"
 
     def joined(self, sign: str) -> str:
         """The title of the lower panel, such as "Data / MC"."""
-        fits = len(self.a) + len(self.b) <= _ROOM_BESIDE_LOWER_PANEL
-        return f"{self.a} {sign} {self.b}" if fits else f"a {sign} b"
+        if _length(self.a + self.b) <= _BRIEF:
+            return f"{self.a} {sign} {self.b}"
+        return f"a {sign} b" if self.letters else f"{self.a} {sign}\n{self.b}"
 
 
-def names_of(result: Comparison, labels: Sequence[str] | None, typeset: Typeset) -> Names:
-    """The user's labels, or else the histograms' own names, or else "Data" and "MC" or letters."""
-    if labels is not None:
-        return Names(*map(typeset, labels))
+def _length(name: str) -> int:
+    """About as many characters as it takes once any mathtext is set."""
+    return len(re.sub(r"\\[a-zA-Z]+\{|[${}_^]", "", name))
+
+
+def names_of(
+    result: Comparison,
+    labels: Sequence[str] | None,
+    typeset: Typeset,
+    *,
+    caption_only: bool = False,
+) -> Names:
+    """The user's labels, or else the histograms' own names, or else "Data" and "MC" or letters.
+
+    A report has notes that speak of a and b, but a figure has its `caption_only`.
+    """
+    a, b = map(typeset, labels or result.options.labels or _own_names(result))
+    silent = caption_only and not (result.findings or set(result.warnings) - {BLINDED})
+    spoken = not (silent or Voice.of(result.options.labels).labelled)
+    too_long = max(_length(a), _length(b)) > _BRIEF and result.model != "references"
+    return Names(a, b, letters=spoken or too_long or a == b)
+
+
+def speaking_of(result: Comparison, labels: Sequence[str] | None) -> Comparison:
+    """For a caption: the result, with findings that use the figure's labels, or "Data" and "MC"."""
+    if labels is None and not result.options.labels and _own_names(result) == ["Data", "MC"]:
+        labels = _own_names(result)
+    # Warnings, and findings in projections, are worded already.
+    if labels is None or not result.findings or result.warnings or blamed_axes(result):
+        return result
+    options = replace(result.options, labels=(labels[0], labels[1]))
+    model: Any = model_of(result)
+    if hasattr(model, "plain"):  # which the other models wrap, and take their options from
+        model = replace(model, plain=replace(model.plain, options=options))
+    else:
+        model = replace(model, options=options)
+    return replace(result, options=options, _model=model)
+
+
+def _own_names(result: Comparison) -> list[str]:
     pair = compared_pair(result)
     names = []
     for letter, side, name in zip("ab", (pair.a, pair.b), side_names(pair), strict=True):
@@ -47,8 +94,8 @@ def names_of(result: Comparison, labels: Sequence[str] | None, typeset: Typeset)
             role = "MC" if side.kind == "weighted" else "Data"
             is_model = letter == "b" and bool(side.components and side.terms)
             name = role if result.model == "data-mc" or (is_model and role == "MC") else letter
-        names.append(typeset(f"{name[:_SHORTENED_NAME]}…" if len(name) > _LONGEST_NAME else name))
-    return Names(*names)
+        names.append(f"{name[:_SHORTENED_NAME]}…" if len(name) > _LONGEST_NAME else name)
+    return names
 
 
 def value_title(view: View) -> str:

@@ -43,7 +43,7 @@ def band_reach(series: Series, *, yields: bool) -> tuple[Floats, Floats]:
     low, high = series.ends
     if not yields:
         return low, high
-    most = _BAND_REACH * np.abs(series.values).max()
+    most = _BAND_REACH * np.fmax.reduce(np.abs(series.values))
     return np.maximum(low, np.where(series.values < 0, -most, 0)), np.minimum(high, most)
 
 

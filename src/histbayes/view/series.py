@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import Bools, Floats
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.irregular.points import error_bars
 from histbayes.histogram.sources import systematic_variance
@@ -28,6 +28,10 @@ class Series(NamedTuple):
         # A negative factor turns the errors over.
         return Series(self.values * factor, np.maximum(below, -above), np.maximum(above, -below))
 
+    def without(self, bins: Bools) -> "Series":
+        """With nothing to draw in these bins."""
+        return self._replace(values=np.where(bins, np.nan, self.values))
+
     @property
     def ends(self) -> tuple[Floats, Floats]:
         """The lower and the upper ends of the error bars."""
@@ -37,6 +41,8 @@ class Series(NamedTuple):
 def series_of(side: Binned) -> Series:
     """A histogram's contents with their total errors: any systematic ones add in quadrature."""
     values, below, above = _statistical(side)
+    if side.clues.published:  # its errors are the totals already
+        return Series(values, below, above)
     systematic = np.sqrt(systematic_variance(side.terms))
     return Series(values, np.hypot(below, systematic), np.hypot(above, systematic))
 

@@ -62,9 +62,8 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
         raise InputError("logx needs an axis of positive numbers: leave it out")
     per_width = _is_per_width(view, choices)
     view = replace(view, a=accumulated(view.a), b=accumulated(view.b))
-    a, b = series_of(view.a), series_of(view.b).times(view.scale)
     factor = 1 / _widths(axis) if per_width else 1.0
-    series = {"a": a.times(factor), "b": b.times(factor)}
+    series = {letter: view.series(letter).times(factor) for letter in view.letters}
 
     layers: list[Layer] = []
     heights: list[Floats] = []
@@ -74,10 +73,13 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
     for letter in view.sample + view.references if view.references else view.letters:
         side, scale = view.side(letter)
         if letter == view.references:
-            bands = spread.bands(side, factor * scale)
+            bands = spread.bands(side, factor * scale, view.blind)
             layers.append(Step(bands[0], colours.REFERENCES, 0, names.lettered(letter)))
             layers += spread.band_layers(bands, named=True)
             heights += ranges.band_reach(bands[-1], yields=side.is_yield)
+            continue
+        if view.hidden(letter).all():
+            heights.append(series[letter].values)
             continue
         if letter == stacked and side.components:
             stack = _stack(side, factor * scale, choices, typeset)
@@ -160,8 +162,7 @@ def _histogram(view: View, letter: str, series: Series, name: str) -> Points | S
         return Step(series, colour, name=name)
     # An empty bin's upper limit is of interest only where the other side has something.
     nothing = (view.a.values == 0) & (view.b.values == 0) & side.is_yield
-    shown = series._replace(values=np.where(nothing, np.nan, series.values))
-    return Points(shown, colour, hollow=not in_front, name=name)
+    return Points(series.without(nothing), colour, hollow=not in_front, name=name)
 
 
 def _hatch(view: View, letter: str, series: Series, names: Names) -> Hatch:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import Bools, Floats
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.sources import systematic_variance
 from histbayes.view import colours
@@ -15,13 +15,13 @@ def spread_of(references: Binned) -> Floats:
     return np.sqrt(references.variances + systematic_variance(references.terms))
 
 
-def bands(references: Binned, scale: Floats | float) -> list[Series]:
+def bands(references: Binned, scale: Floats | float, blind: Bools) -> list[Series]:
     """One for each of `SPREAD_OPACITIES`. None reaches where no sample could lie."""
     mean, spread = references.values, spread_of(references)
     bounded = references.kind == "efficiency" or (references.is_yield and mean.min() >= 0)
     room_below = mean if bounded else np.inf
     room_above = 1 - mean if references.kind == "efficiency" else np.inf
-    shown = mean if references.is_yield else np.where(references.filled, mean, np.nan)
+    shown = np.where((references.is_yield | references.filled) & ~blind, mean, np.nan)
     return [
         Series(
             shown, np.minimum(sigmas * spread, room_below), np.minimum(sigmas * spread, room_above)
@@ -40,7 +40,10 @@ def band_layers(series: list[Series], *, named: bool) -> list[Band]:
 
 def distance(a: Binned, b: Binned, scale: float) -> Floats:
     """b less a, in σ of the spread and the sample's error together. NaN if either is unknown."""
-    first, second = (bands(each, 1)[0] if each.members else series_of(each) for each in (a, b))
+    none = np.zeros(a.values.shape, np.bool_)
+    first, second = (
+        bands(each, 1, none)[0] if each.members else series_of(each) for each in (a, b)
+    )
     second = second.times(scale)
     gap = second.values - first.values
     # Each side's error towards the other, since an empty bin has none below.

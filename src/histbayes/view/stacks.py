@@ -101,7 +101,9 @@ def on_compared_bins(signal: Binned, pair: Pair) -> Binned:
             "bins, or finer ones"
         )
     kept = np.ix_(*map(_places, found.axes, pair.axes))
-    values = found.values[kept] * pair.compared
+    values = found.values[kept] * (
+        pair.compared if pair.blind is None else pair.compared | pair.blind
+    )
     return replace(frame, values=values, name=signal.name, cumulative=signal.cumulative)
 
 

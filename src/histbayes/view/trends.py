@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats
+from histbayes.core.arrays import Floats
 from histbayes.histogram.bin_names import quantity
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.sources import systematic_variance
 from histbayes.view import colours, ranges
 from histbayes.view.axes import DrawnAxis, drawn_axis
 from histbayes.view.bins import View
+from histbayes.view.blinding import spans_of
 from histbayes.view.layers import Arrows, Layer, Level, Panel, Points, Shade, Step
 from histbayes.view.scan_grid import ScanGrid
 from histbayes.view.series import Series
@@ -40,6 +41,7 @@ class Trend:
 def measures_of(view: View, *, normalized: bool) -> dict[str, Measure]:
     """By title. The run is b, unless that stands for references."""
     run, reference = (view.a, view.b) if view.references == "b" else (view.b, view.a)
+    run, reference = (each.mapped(lambda array: array * ~view.blind) for each in (run, reference))
     # It brings the reference to the run's exposure.
     factor = view.scale if view.references == "b" else 1 / (view.scale or 1)
     if not run.is_yield:
@@ -91,7 +93,7 @@ def trend_of(
 ) -> Trend:
     """`measures` has those of each run."""
     shades = [
-        Shade(_spans(runs), colour, name=name)
+        Shade(spans_of(runs), colour, name=name)
         for name, (colour, runs) in grid.troubles(row).items()
         if runs.any()
     ]
@@ -122,8 +124,3 @@ def _significance(values: Floats, alpha: float, most: float, shades: list[Shade]
         Arrows(beyond, beyond[:0], colours.SIDE_A),
     )
     return Panel("−log₁₀ adjusted p", layers, limits)
-
-
-def _spans(chosen: Bools) -> tuple[tuple[int, int], ...]:
-    changes = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).tolist()
-    return tuple(zip(changes[::2], changes[1::2], strict=True))

@@ -32,7 +32,7 @@ function addToKey(key, drawn) {
 function fillKey(key, { spectra = [], maps = [], merged }) {
   const layers = [spectra[0]?.main, spectra[0]?.lower].flatMap((panel) => panel?.layers ?? []);
   key.replaceChildren();
-  addToKey(key, [...layers.flatMap((layer) => layer.components ?? layer), ...maps.flatMap((map) => [map.outlines, map.dots])]);
+  addToKey(key, [...layers.flatMap((layer) => layer.components ?? layer), ...maps.flatMap((map) => [map.outlines, map.dots, map.veil])]);
   if (spectra.length > 1) element(key, "span", "", "projected on each axis");
   if (merged) element(key, "span", "", "bins merged for display");
 }

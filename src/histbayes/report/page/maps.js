@@ -19,7 +19,8 @@ function drawCellsOfMap(svg, x, y, map, stops, log) {
   });
   for (const [shade, d] of paths) shape(svg, "path", { d, fill: colourAt(stops, shade), "shape-rendering": "crispEdges" });
 
-  const { dots, outlines } = map;
+  const { dots, outlines, veil } = map;
+  for (const [across, up] of veil?.boxes ?? []) shape(svg, "path", { d: box(...across, ...up), fill: veil.colour, class: "veil" });
   dots?.columns.forEach((column, index) =>
     shape(svg, "circle", { cx: x.middle(column), cy: y.middle(dots.rows[index]), r: 2, fill: dots.colour, stroke: dots.rim, "stroke-width": 0.7, class: "mark" }));
   for (const [across, up] of outlines?.boxes ?? []) {
