@@ -66,6 +66,18 @@ def test_a_shift_is_named_at_its_full_size():
     assert "mean 0.29" in finding.text
 
 
+def test_a_note_says_when_the_verdict_rests_on_the_placement():
+    result = compare(sample(ONE, 0, events=400_000), sample(TWO, 1, 0.02, events=400_000))
+    assert result.verdict == "consistent"
+    assert has_note(result, "spread evenly, as in the figure, they would differ")
+
+
+def test_whole_numbers_are_drawn_in_the_same_bins():
+    a, b = (hist.Hist(axis).fill([-3, -2, -1, 1, 2] * n) for axis, n in ((ONE, 500), (TWO, 510)))
+    pair = compared_pair(compare(a, b))
+    np.testing.assert_allclose(pair.a.values * 1.02, pair.b.values)
+
+
 def test_ranges_that_do_not_even_overlap_differ():
     assert not compare(sample(ONE, 0), sample(Regular(100, 15, 25), 1, mean=20)).consistent
 

@@ -165,13 +165,14 @@ def test_a_weight_variation_is_not_independent_of_its_nominal():
     "saved",
     [
         lambda text: text.replace(b"\n", b"\r\n"),
+        lambda text: text.replace(b"\n", b"\r"),
         lambda text: codecs.BOM_UTF8 + text.partition(b"\n")[2],
         lambda text: text.decode().encode("utf-16"),
         lambda text: gzip.compress(text[:999]) + gzip.compress(text[999:]),
     ],
 )
 def test_other_ways_to_save_read_the_same(tmp_path, saved):
-    other = written(tmp_path, saved((FIXTURES / "generator_a.yoda").read_bytes()))
+    other = written(tmp_path, saved((FIXTURES / "generator_a.yoda").read_bytes()), "no_suffix")
     found = statuses(compare_files(A, other))
     assert found == statuses(compare_files(A, A))
     assert list(found.values()).count("identical") == 5

@@ -43,7 +43,8 @@ def looks_like_yoda(head: bytes, name: str) -> bool:
             head = zlib.decompressobj(wbits=31).decompress(head, _LONGEST_MARK)
         except zlib.error:
             head = b""
-    return bool(re.search(rb"(?m)^\W*BEGIN YODA_", head) or _NAME.fullmatch(name))
+    plain = head.replace(b"\0", b"").replace(b"\r", b"\n")  # UTF-16 has a zero in each letter
+    return bool(re.search(rb"(?m)^[^\w\n]*BEGIN YODA_", plain) or _NAME.fullmatch(name))
 
 
 def read_text(location: str, name: str) -> bytes:

@@ -14,9 +14,9 @@ from histbayes.comparison.models.yields import YieldModel
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools
 from histbayes.core.paper.evidences import Evidence
-from histbayes.core.verdict.calibration import p_value
 from histbayes.histogram.unrelated.closest import closest
 from histbayes.histogram.unrelated.spreading import SpreadPair
+from histbayes.text.numbers import p_text
 
 _PLAINLY_CONSISTENT = 0.2  # a p-value that there is no need to improve on
 _LARGE_CELLS = (
@@ -26,7 +26,8 @@ _LARGE_CELLS = (
 
 class _Placed(NamedTuple):
     model: YieldModel | MeanModel
-    p_at_least: float = 0.0
+    p_value: float
+    p_if_even: float
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,14 @@ class PlacedModel:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the plain model assumes."""
-        return self.plain.notes
+        """What the plain model assumes, and whether the verdict rests on the placement."""
+        placed = self._for_all_bins
+        if not placed.p_if_even < self.options.alpha <= placed.p_value:
+            return self.plain.notes
+        return *self.plain.notes, (
+            f"spread evenly, as in the figure, they would differ (p {p_text(placed.p_if_even)}): "
+            "to tell whether that is real, refill them to share edges"
+        )
 
     def evidence(self) -> Evidence:
         """At the chosen placement, and so in favour of one source."""
@@ -80,7 +87,7 @@ class PlacedModel:
         whole = normalize == self.normalized and np.array_equal(within, self.pair.compared)
         placed = self._for_all_bins if whole else self._placed(within, normalize)
         prepared = placed.model.prepare(within, normalize=normalize)
-        return prepared._replace(p_of=lambda found: max(p_value(found), placed.p_at_least))
+        return prepared._replace(p_of=lambda _: placed.p_value)
 
     @cached_property
     def _for_all_bins(self) -> _Placed:
@@ -90,12 +97,13 @@ class PlacedModel:
         """The even spread or the closest, whichever has the larger p: either could be true."""
         even = judge(self.plain, within, normalize=normalize).p_value
         if even >= max(_PLAINLY_CONSISTENT, self.options.alpha):
-            return _Placed(self.plain)
+            return _Placed(self.plain, even, even)
         model, judged = self._closest(self.pair, within, normalize)
         model = self.plain if even > judged.p_value else model
-        if within.ndim == 1 or not self.pair.a.is_yield:
-            return _Placed(model)
-        return _Placed(model, self._p_of_a_map(within, normalize, judged))
+        largest = max(even, judged.p_value)
+        if within.ndim > 1 and self.pair.a.is_yield:
+            largest = max(largest, self._p_of_a_map(within, normalize, judged))
+        return _Placed(model, largest, even)
 
     def _closest(
         self, pair: SpreadPair, within: Bools, normalize: bool

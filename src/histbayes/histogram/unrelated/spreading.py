@@ -22,6 +22,7 @@ _FEWEST_FINE_BINS, _FEWEST_BINS = 12, 3
 # an outlier has stretched the range, the rest must be enough to test.
 _CORE_BINS, _MOST_IN_THE_CORE, _ENOUGH_OUTSIDE = 3, 0.9, 100.0
 _MOST_WORK = 4e9  # operations a step of `transport`: up to about 250² or 20³ bins
+_PLAIN_VOID = 5.0  # entries expected in a bin, from which it is hardly empty by chance
 _SLIVER = 1e-9  # of an entry: less is what rounding leaves
 
 
@@ -153,15 +154,25 @@ def _work(overlays: list[Overlay]) -> float:
 
 
 def _first_shares(spread: Spread, kept: Binned) -> Floats:
-    """Even. But a mean goes where the other side has entries too, since x may be a whole number."""
-    shares, own = even_shares(spread.overlays), spread.original.entries
-    if spread.original.is_yield or own is None or kept.entries is None:
-        return shares
+    """Even, but a spike goes where the other side has it, as when x is a whole number."""
+    shares, original = even_shares(spread.overlays), spread.original
     origins, targets = spread.origins.ravel(), spread.targets.ravel()
-    even = np.bincount(targets, own.ravel()[origins] * shares.ravel(), kept.entries.size)
-    drawn = shares.ravel() * (kept.entries.ravel() / np.maximum(even, _SLIVER))[targets]
+    own, facing = _entries(original).ravel(), _entries(kept).ravel()
+    even = np.bincount(targets, own[origins] * shares.ravel(), facing.size)
+    if original.is_yield:  # only a plain void counts, or the figure would hide real differences
+        attraction = np.where(facing > 0, 1.0, even * facing.sum() < _PLAIN_VOID * own.sum())
+    else:
+        attraction = facing / np.maximum(even, _SLIVER)
+    drawn = shares.ravel() * attraction[targets]
     total = np.bincount(origins, drawn)[origins]
     return np.divide(drawn, total, out=shares.flatten(), where=total > 0).reshape(shares.shape)
+
+
+def _entries(side: Binned) -> Floats:
+    """In each bin; for weights, the effective number."""
+    if side.entries is not None:
+        return side.entries
+    return side.values**2 / np.where(side.variances > 0, side.variances, np.inf)
 
 
 def _is_one_lump(one: Binned, two: Binned, position: int) -> bool:
