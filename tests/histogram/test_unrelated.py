@@ -67,7 +67,9 @@ def test_a_shift_is_named_at_its_full_size():
 
 
 def test_a_note_says_when_the_verdict_rests_on_the_placement():
-    result = compare(sample(ONE, 0, events=400_000), sample(TWO, 1, 0.02, events=400_000))
+    """The edges are half a bin apart throughout, and the shift is a quarter of one."""
+    between = Regular(100, -4.04, 4.06)
+    result = compare(sample(ONE, 0, events=400_000), sample(between, 1, 0.02, events=400_000))
     assert result.verdict == "consistent"
     assert has_note(result, "spread evenly, as in the figure, they would differ")
 
