@@ -1,31 +1,24 @@
 """Compare two histograms."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from histbayes.adapters.dispatch import as_side, read_parts
 from histbayes.adapters.references import ReferenceFiles
 from histbayes.adapters.systematics.given import is_auto, require_one_role, with_systematics
 from histbayes.adapters.systematics.stored import read_nominal, read_with_variations
-from histbayes.comparison.one_reading import BLINDED, UNTESTABLE, compare_as_read
+from histbayes.comparison.one_reading import BLINDED, UNTESTABLE
 from histbayes.comparison.options import Options, axis_ranges, rebin_factors
-from histbayes.comparison.result import Comparison, compared_pair
-from histbayes.comparison.voice import Voice
+from histbayes.comparison.posed import compare_binned
+from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError, about
 from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.blinding import Blind, blind_of, blinded
-from histbayes.histogram.kinds.cautions import cautions
-from histbayes.histogram.kinds.readings import Reading, readings
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.histogram.reshaping import reshaped
-from histbayes.text.numbers import p_text
 
 __all__ = ["BLINDED", "UNTESTABLE", "compare", "compare_binned"]
-
-_CLEARLY_APART = 10.0  # p-values within this factor say the same, even with alpha between them
-_MANY_HISTOGRAMS = 100  # in a file of so many, a p-value down to alpha over this still passes
 
 
 def compare(
@@ -131,46 +124,3 @@ def _sides(a: Any, b: Any, systematics: Any, blind: Blind | None, max_bins: int)
         first = first or as_side(a, [blinded(part, blind, second.axes) for part in parts])
     require_one_role(first, second)
     return [first, second]
-
-
-def compare_binned(a: Binned, b: Binned, options: Options) -> Comparison:
-    """`compare`, once the input has been read."""
-    chosen, *others = readings(a, b, normalize=options.normalize, scaled=options.scale != 1)
-    result = compare_as_read(chosen, options)
-    voice = Voice.of(options.labels)
-    found = [
-        (caution.text, result.verdict in caution.doubts)
-        for caution in cautions(compared_pair(result), result.scale, (voice.a, voice.b))
-    ]
-    if result.verdict != "identical":
-        found += [(text, True) for other in others for text in _doubt(result, chosen, other)]
-    if not (found or voice.labelled):
-        return result
-    notes = (*result.notes, *(text for text, _ in found))
-    warnings = (*result.warnings, *(text for text, warns in found if warns))
-    return replace(
-        result, notes=tuple(map(voice.note, notes)), warnings=tuple(map(voice.note, warnings))
-    )
-
-
-def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]:
-    """A warning, if another plausible reading of the input has the other verdict."""
-    try:
-        second = compare_as_read(other, result.options)
-    except InputError:  # so it was not plausible after all
-        return
-    low, high = sorted((result.p_value, second.p_value))
-    alpha = result.options.alpha
-    if low >= alpha or high < max(_CLEARLY_APART * low, alpha / _MANY_HISTOGRAMS):
-        return
-    barely = "only just " if result.p_value < second.p_value < alpha else ""
-    option = "normalize" if result.options.normalize else "scale"
-    dropped = other.kind == "measured" and (result.options.normalize or result.scale != 1)
-    yield (
-        f"the verdict rests on reading the contents as {chosen.name}: as {other.name}"
-        + (f", to which {option} does not apply," if dropped else "")
-        + f" they are {barely}{second.verdict} (p {p_text(second.p_value)}); "
-        + "say which they are with "
-        + " or ".join(f"{kind}(h)" for kind in (chosen.kind, other.kind))
-        + ", or with --kind"
-    )

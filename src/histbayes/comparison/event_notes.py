@@ -10,6 +10,7 @@ from histbayes.comparison.models.events import allowance
 from histbayes.comparison.models.judgement import Judgement
 from histbayes.comparison.models.model import Model
 from histbayes.comparison.models.yields import YieldModel
+from histbayes.comparison.together import Passed
 
 LOOKS_CLUSTERED = (
     "too much scatter is what several entries an event give: if so, fill with from_events, give "
@@ -20,7 +21,7 @@ _FULL_FROM = 0.75  # the capacity of a bin of about ten events, whose pull is ne
 _LEAST_BINS = 8  # a few round numbers, as in an example, are often too alike
 
 
-def event_notes(model: Model, judged: Judgement) -> Iterator[str]:
+def event_notes(model: Model, judged: Judgement | Passed) -> Iterator[str]:
     """Those that apply, if any."""
     pair, events = model.pair, model.events if isinstance(model, CorrelatedModel) else None
     with_ids = [any(table.ids for table in side.event_tables) for side in (pair.a, pair.b)]
@@ -42,7 +43,7 @@ def event_notes(model: Model, judged: Judgement) -> Iterator[str]:
         yield from _scatter_notes(model, judged)
 
 
-def _scatter_notes(model: Model, judged: Judgement) -> Iterator[str]:
+def _scatter_notes(model: Model, judged: Judgement | Passed) -> Iterator[str]:
     if judged.p_value < model.options.alpha:
         strongest = max(judged.search.leads, key=lambda each: each.strength, default=None)
         if strongest and strongest.way == "scatter":

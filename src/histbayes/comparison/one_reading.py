@@ -10,6 +10,7 @@ from histbayes.comparison.models.model import Model, is_identical, voice_of
 from histbayes.comparison.options import Options
 from histbayes.comparison.projections import judge_projections, to_blame
 from histbayes.comparison.result import Comparison, Focus, Verdict
+from histbayes.comparison.together import Passed
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import quantity, range_text
 from histbayes.histogram.binned import Pair
@@ -23,11 +24,16 @@ UNTESTABLE = "there are as many free rates as bins, so nothing could be tested"
 BLINDED = "every bin is blinded, so nothing was tested"
 
 
-def compare_as_read(reading: Reading, options: Options) -> Comparison:
-    """Pair the sides up, choose their model, and search for a difference."""
+def model_as_read(reading: Reading, options: Options) -> Model:
+    """Pair the sides up, and choose their model."""
     pair = pair_up(reading.a, reading.b, flow=options.flow, unrelated=True)
     pair = with_room_for_rounding(with_facing_errors(pair, options.scale), options.scale)
-    model = model_for(pair, options)
+    return model_for(pair, options)
+
+
+def verdict_on(model: Model, passed: Passed | None = None) -> Comparison:
+    """Search for a difference, unless it is known that the model has `passed`."""
+    pair, options = model.pair, model.options
     notes = [*pair.notes, *model.notes]
     if options.tolerance:
         percent = f"{100 * options.tolerance:g}%"
@@ -44,10 +50,11 @@ def compare_as_read(reading: Reading, options: Options) -> Comparison:
     # A label that is a single bin has no shape of its own.
     if repeating and not (model.normalized and len(repeating) == len(pair.axes)):
         return _label_by_label(model, repeating, options, notes)
-    judged = judge(model, pair.compared, normalize=model.normalized)
-    pulls[judged.field.used] = 0 - judged.search.pulls
+    judged = passed or judge(model, pair.compared, normalize=model.normalized)
+    pulls[judged.used] = 0 - judged.search.pulls
     notes += event_notes(model, judged)
-    tests, note = judge_projections(model, judged)
+    alone = None if isinstance(judged, Passed) else judged
+    tests, note = judge_projections(model, alone) if alone else ([], "")
     if note:
         p_value, blamed = tests[0].p_value, to_blame(tests, options.alpha)
         verdict = _verdict(p_value, options)
@@ -60,7 +67,7 @@ def compare_as_read(reading: Reading, options: Options) -> Comparison:
             notes.append(UNTESTABLE)
         elif model.normalized and judged.search.bins == 0:
             notes.append("one filled bin has no shape, so nothing was tested")
-    to_explain = judged if verdict == "different" else None
+    to_explain = alone if verdict == "different" else None
     doubts = (UNTESTABLE,) if UNTESTABLE in notes else ()
     return Comparison(
         verdict, judged.p_value, tuple(notes), options, model, pulls, to_explain, doubts
@@ -76,7 +83,7 @@ def _label_by_label(
     for where, part in by_label(pair, repeating):
         own = model_for(part, options)
         judged = judge(own, part.compared, normalize=own.normalized)
-        pulls[where][judged.field.used] = 0 - judged.search.pulls
+        pulls[where][judged.used] = 0 - judged.search.pulls
         outcomes.append((judged.p_value, where))
     least, worst = min(outcomes, key=lambda outcome: outcome[0])
     p_value = min(1.0, least * len(outcomes))

@@ -80,6 +80,7 @@ class Comparison:
     """Those of the notes that put the verdict in doubt, each with the way to settle it."""
     _focus: Focus | None = field(default=None, repr=False)
     _blamed: tuple[Projected, ...] = field(default=(), repr=False)
+    _known_evidence: Evidence | None = field(default=None, repr=False)
 
     @property
     def consistent(self) -> bool:
@@ -334,7 +335,7 @@ class Comparison:
 
     @cached_property
     def _evidence(self) -> Evidence:
-        return self._model.evidence()
+        return self._known_evidence or self._model.evidence()
 
     def _findings_in(self, focus: Focus) -> tuple[Finding, ...]:
         model = model_for(replace(self._model.pair, compared=focus.within), self.options)

@@ -29,7 +29,7 @@ def slices(box: Box) -> tuple[slice, ...]:
 def picked(array: Floats, places: Ints, axis: int) -> Floats:
     """`array.take` of rising places, without a copy if they have no gaps."""
     if places.size and places[-1] - places[0] + 1 == places.size:
-        return array[(slice(None),) * axis + (slice(places[0], places[-1] + 1),)]
+        return array[(slice(None),) * (axis % array.ndim) + (slice(places[0], places[-1] + 1),)]
     return array.take(places, axis=axis)
 
 
@@ -38,8 +38,23 @@ def clip(values: Floats, low: float | Floats, high: float | Floats) -> Floats:
     return np.minimum(np.maximum(values, low), high)
 
 
+def dot(one: Floats, two: Floats) -> Floats:
+    """Σ one × two along the last axis, which stays, with one element, to be broadcast."""
+    return np.asarray(np.vecdot(one, two))[..., None]
+
+
+def each_dot(rows: Floats, values: Floats) -> Floats:
+    """Σ row × values for each of the rows, as `rows @ values` gives for a single pair."""
+    return np.asarray(np.vecdot(rows, values[..., None, :]))
+
+
+def summed(values: Floats) -> Floats:
+    """Σ values along the last axis, which stays as for `dot`."""
+    return np.asarray(values.sum(axis=-1, keepdims=True))
+
+
 def joined(parts: Sequence[Sequence[Floats]]) -> Sequence[Floats]:
     """Join the results for consecutive blocks, each of which is the same few arrays."""
     if len(parts) == 1:
         return parts[0]
-    return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
+    return [np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)]

@@ -20,6 +20,11 @@ class Judgement(NamedTuple):
     field: Field
     correlations: Correlations
 
+    @property
+    def used(self) -> Bools:
+        """The bins that were scored."""
+        return self.field.used
+
     def lead(self, way: Way) -> Lead | None:
         """The first lead of that way, if it was tried."""
         return next((each for each in self.search.leads if each.way == way), None)

@@ -13,6 +13,7 @@ from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.paper.evidences import Evidence, yield_evidence
 from histbayes.core.paper.likelihoods import Yields
 from histbayes.core.verdict.fields.yields import Sample, YieldField
+from histbayes.core.verdict.stack import Samples
 from histbayes.core.verdict.variance.correlations import EqualTotals, Independent
 from histbayes.core.weights import (
     has_cancelled,
@@ -92,6 +93,12 @@ class YieldModel:
 
     def evidence(self) -> Evidence:
         """The paper's evidences. Densities are per unit of each side's own contents."""
+        a, b, log_units = self.yields()
+        found = yield_evidence(a, b, self.options.prior_width)
+        return Evidence(found.log_bayes_factor, found.log_distinct + log_units)
+
+    def yields(self) -> tuple[Yields, Yields, float]:
+        """The used bins in a common unit, and ln of the factor that this puts on a density."""
         unit = self._unit
         own = [_paper_weight(side, self.used) for side in self._sides]
         weights = self._weights(own, self.scale)
@@ -104,11 +111,20 @@ class YieldModel:
                 weight, poisson = weight + self.options.tolerance**2 * np.abs(values), False
             sides.append(Yields(values, weight, poisson))
             log_units += 0.0 if poisson else math.log(factor / unit)
-        found = yield_evidence(sides[0], sides[1], self.options.prior_width)
-        return Evidence(found.log_bayes_factor, found.log_distinct + log_units)
+        return sides[0], sides[1], log_units
 
     def prepare(self, within: Bools, *, normalize: bool) -> Prepared:
         """Set up the verdict on the bins `within`."""
+        a, b, used, normalize = self.samples(within, normalize=normalize)
+        field = YieldField.of(a, b, used, tolerance=self.options.tolerance)
+        correlations = EqualTotals(*field.whole()) if normalize else Independent()
+        if self.options.normalize and not self.normalized:
+            return Prepared(field, correlations, p_at_most=0.0)  # a shape against none
+        no_overlap = field.log_chance_of_no_overlap(normalized=normalize)
+        return Prepared(field, correlations, math.exp(no_overlap), self._unit)
+
+    def samples(self, within: Bools, *, normalize: bool) -> Samples:
+        """Both sides in a common unit, with the verdict's mean weights."""
         used, scale = self.used & within, self.scale
         if normalize:
             totals = self._totals(used)
@@ -122,12 +138,7 @@ class YieldModel:
                 self._sides, weights, (1 / self._unit, scale / self._unit), strict=True
             )
         )
-        field = YieldField.of(a, b, used, tolerance=self.options.tolerance)
-        correlations = EqualTotals(*field.whole()) if normalize else Independent()
-        if self.options.normalize and not self.normalized:
-            return Prepared(field, correlations, p_at_most=0.0)  # a shape against none
-        no_overlap = field.log_chance_of_no_overlap(normalized=normalize)
-        return Prepared(field, correlations, math.exp(no_overlap), self._unit)
+        return Samples(a, b, used, normalize)
 
     def steady_weights(self, used: Bools) -> tuple[Floats, Floats]:
         """Each side's mean weights as the verdict takes them, in its own units."""

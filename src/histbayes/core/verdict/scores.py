@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import special
 
-from histbayes.core.arrays import Floats, clip
+from histbayes.core.arrays import Floats, clip, dot
 
 LARGEST_SCORE = 1e12  # sums of the squares of such scores stay far from overflow
 NO_VARIANCE = 1e-30  # stands in for a variance of zero in a divisor
@@ -41,11 +41,10 @@ def binomial_score(first: Floats, second: Floats, share: Floats, ties: float = 0
     size = np.sqrt(2 * np.maximum(two * log_rise + one * log_fall, 0))  # the root of the deviance
 
     unusual, few = _EXACT_FOR_MID_P if ties < _MID_P_UP_TO else _EXACT_OTHERWISE
-    exact = (size > unusual).nonzero()[0]
-    exact = exact[
-        (np.minimum(first[exact], second[exact]) < few) & (size[exact] < _UNDERFLOW_SCORE)
-    ]
-    if exact.size:
+    exact = np.nonzero(
+        (size > unusual) & (size < _UNDERFLOW_SCORE) & (np.minimum(first, second) < few)
+    )
+    if exact[0].size:
         over = excess[exact] > 0
         high = np.where(over, second[exact], first[exact])
         low = np.where(over, first[exact], second[exact])
@@ -68,9 +67,9 @@ def student_score(t: Floats, freedom: Floats) -> Floats:
     return np.where(tail > TINY, -special.ndtri(tail), asymptote)
 
 
-def gamma_score(standard: float, skew: float) -> float:
+def gamma_score(standard: Floats, skew: Floats) -> Floats:
     """The normal score of a gamma variable of that skew, by Wilson and Hilferty's cube root."""
-    return 6 / skew * (math.cbrt(1 + skew * standard / 2) - 1) + skew / 6
+    return np.asarray(6 / skew * (np.cbrt(1 + skew * standard / 2) - 1) + skew / 6)
 
 
 def tamed_score(residual: Floats, variance: Floats, third: Floats, fourth: Floats) -> Floats:
@@ -98,14 +97,17 @@ def log_bayes_factor(score: Floats, spread: float) -> Floats:
     return score * score * (0.5 * spread / (1 + spread)) - 0.5 * math.log1p(spread)
 
 
-def log_one_sided_factor(score: float, spread: float) -> float:
+def log_one_sided_factor(score: Floats, spread: float) -> Floats:
     """As `log_bayes_factor`, with only the positive half of the normal prior."""
     shrink = spread / (1 + spread)
     positive = math.log(2) + special.log_ndtr(score * math.sqrt(shrink))
-    return float(score**2 * shrink / 2 - math.log1p(spread) / 2 + positive)
+    return np.asarray(score**2 * shrink / 2 - math.log1p(spread) / 2 + positive)
 
 
-def log_weighted_sum(logs: Floats, weights: Floats) -> float:
-    """ln Σ weights × e^logs, for positive weights. scipy's logsumexp costs ten times as much."""
-    top = logs.max()
-    return float(top) + math.log(weights.dot(np.exp(logs - top)))
+def log_weighted_sum(logs: Floats, weights: Floats) -> Floats:
+    """ln Σ weights × e^logs, along the last axis. scipy's logsumexp costs ten times as much.
+
+    The largest of the logs must not have a weight of zero.
+    """
+    top = logs.max(axis=-1, keepdims=True)
+    return np.asarray(top + np.log(dot(weights, np.exp(logs - top)) + TINY))

@@ -6,12 +6,12 @@ statistic against that mixture of alternatives.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from histbayes.core.arrays import Floats
-from histbayes.core.verdict.fields.field import Field, Layout
-from histbayes.core.verdict.scores import log_weighted_sum
+from histbayes.core.verdict.fields.field import Field, Layout, Scored
 from histbayes.core.verdict.variance.boxes import Boxes
 from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.core.verdict.ways import (
@@ -23,7 +23,7 @@ from histbayes.core.verdict.ways import (
     total,
     windows,
 )
-from histbayes.core.verdict.ways.grid import grid_of
+from histbayes.core.verdict.ways.grid import Grid, grid_of
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
 
 # The prior weight of each way, shared out among those that apply. They were set by trial, to even
@@ -47,17 +47,38 @@ class Search:
     capacity: Floats
     """How well each of those could show a difference."""
     leads: tuple[Lead, ...]
-    """One for each way that applies. The single bin's comes first."""
+    """One for each way that applies, the single bin's first. The pairs of a stack have none."""
 
 
 def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) -> Search:
     """Score single bins, windows, smooth modes, the scatter, dead cells, sources and the total."""
-    alone = correlations.of_cells(field.bin_scores(), lambda: Boxes.of_bins(field.used))
+    alone = bin_scores(field, correlations)
     bins = int(np.count_nonzero(alone.capacity))
     if bins == 0:
         return Search(0.0, 0, 0, correlations.normalized, alone.score, alone.capacity, ())
-
     grid = grid_of(field, layouts)
+    ways = tried_ways(field, correlations, grid, alone, bins)
+    leads = [(np.asarray(prior).item(), outcome.lead()) for prior, outcome in ways]
+    return Search(
+        averaged(ways).item(),
+        bins,
+        grid.dimensions,
+        correlations.normalized,
+        alone.score,
+        alone.capacity,
+        tuple(lead._replace(prior=prior * lead.prior) for prior, lead in leads),
+    )
+
+
+def bin_scores(field: Field, correlations: Correlations) -> Scored:
+    """Each used bin alone."""
+    return correlations.of_cells(field.bin_scores(), lambda: Boxes.of_bins(field.used))
+
+
+def tried_ways(
+    field: Field, correlations: Correlations, grid: Grid, alone: Scored, bins: int
+) -> list[tuple[Floats | float, Outcome]]:
+    """The prior weight and the outcome of each way that applies to so many telling `bins`."""
     tried: list[tuple[float, Outcome | None]] = [(_SINGLE_BIN, single_bins.scan(alone, field.used))]
     # A change of the total is most often one source's doing, so the two share their weight.
     sources = correlations.of_sources()
@@ -68,21 +89,15 @@ def search(field: Field, correlations: Correlations, layouts: Sequence[Layout]) 
         tried.append((_MODE, modes.scan(field, correlations, grid)))
         if bins > 2:
             tried.append((_SCATTER, scatter.scan(field, correlations)))
-        counts = correlations.of_counts(field.counts())
-        if counts and (relevance := dead_cells.relevance(counts)):
-            tried.append((_DEAD_CELLS * relevance, dead_cells.scan(counts)))
+        if counts := correlations.of_counts(field.counts()):
+            tried.append((_DEAD_CELLS, dead_cells.scan(counts)))
         if not correlations.normalized:
             tried.append((_TOTAL / 2 if pulled else _TOTAL, total.scan(field, correlations, grid)))
+    return [(prior * outcome.relevance, outcome) for prior, outcome in tried if outcome]
 
-    ways = [(prior, outcome) for prior, outcome in tried if outcome is not None]
-    priors = np.array([prior for prior, _ in ways])
-    logs = np.array([outcome.log_bayes_factor for _, outcome in ways])
-    return Search(
-        log_weighted_sum(logs, priors / priors.sum()),
-        bins,
-        sum(layout.run_length > 1 for layout in grid.layouts),
-        correlations.normalized,
-        alone.score,
-        alone.capacity,
-        tuple(each.lead._replace(prior=prior * each.lead.prior) for prior, each in ways),
-    )
+
+def averaged(ways: Sequence[tuple[Floats | float, Outcome]]) -> Floats:
+    """ln of the mean of the ways' Bayes factors, by their prior weights."""
+    with np.errstate(divide="ignore"):  # for one pair of a stack, a way may have no weight
+        logs = [np.log(prior) + outcome.log_bayes_factor for prior, outcome in ways]
+    return np.asarray(reduce(np.logaddexp, logs) - np.log(sum(prior for prior, _ in ways)))

@@ -14,9 +14,6 @@ from histbayes.core.arrays import Floats
 SERIES_FROM = 20.0
 """From this ν on, the series up to u₄ is good to 1e-7."""
 
-# From this ν on, the series up to u₂ is as good: |u₃| is at most 0.074.
-_SHORT_SERIES_FROM = 100.0
-
 
 def log_whole_integral(q: Floats, nu: Floats) -> Floats:
     """ln I over all t, for ν of at least `SERIES_FROM`."""
@@ -24,11 +21,7 @@ def log_whole_integral(q: Floats, nu: Floats) -> Floats:
     s = (q * inverse) ** 2
     u1 = 1 / 8 - s * (5 / 24)
     u2 = (81 + s * (-462 + 385 * s)) / 1152
-    if nu.min() >= _SHORT_SERIES_FROM:
-        series = 1 - (u1 - u2 * inverse) * inverse
-    else:
-        u3 = (30375 + s * (-369603 + s * (765765 - 425425 * s))) / 414720
-        u4 = 4465125 + s * (-94121676 + s * (349922430 + s * (-446185740 + 185910725 * s)))
-        u4 /= 39813120
-        series = 1 - (u1 - (u2 - (u3 - u4 * inverse) * inverse) * inverse) * inverse
+    u3 = (30375 + s * (-369603 + s * (765765 - 425425 * s))) / 414720
+    u4 = (4465125 + s * (-94121676 + s * (349922430 + s * (-446185740 + 185910725 * s)))) / 39813120
+    series = 1 - (u1 - (u2 - (u3 - u4 * inverse) * inverse) * inverse) * inverse
     return np.log(series * np.sqrt(2 * np.pi * inverse))

@@ -66,15 +66,15 @@ def _steep_reach(factor: Floats) -> Floats:
 
 
 def _apply_rule(order: int, right: Floats, left: Floats, low: Floats, high: Floats) -> Floats:
-    """The integral from `low` to `high`. Inside, arrays have a row a node and a column a bin."""
+    """The integral from `low` to `high`. Inside, arrays have a row a bin and a column a node."""
     nodes, weights = gauss_legendre(order)
-    span, q, nu = high - low, right - left, right + left
-    total = np.zeros_like(span)
-    step = max(1, BLOCK // span.size)  # nodes at a time, so that the arrays stay in the cache
-    for first in range(0, order, step):
-        some = slice(first, first + step)
-        t = low + span * nodes[some, np.newaxis]
+    columns = np.stack([low, high - low, right, left])[..., np.newaxis]
+    integral = np.empty_like(low)
+    step = BLOCK // order  # bins at a time, so that the arrays stay in the cache
+    for first in range(0, low.size, step):
+        start, span, up, down = columns[:, first : first + step]
+        t = start + span * nodes
         exp_t = np.exp(t)
-        integrand = np.exp(q * t + (nu - left / exp_t) - right * exp_t)
-        total += np.dot(weights[some], integrand)
-    return total * span
+        integrand = np.exp((up - down) * t + (up + down - down / exp_t) - up * exp_t)
+        integral[first : first + step] = np.vecdot(integrand, weights)
+    return integral * (high - low)

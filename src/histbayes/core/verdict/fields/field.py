@@ -8,6 +8,8 @@ far b lies from a there, as if its bins were independent.
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from histbayes.core.arrays import Bools, Floats
 
 
@@ -35,6 +37,16 @@ class Scored(NamedTuple):
     """The variance of the cell's residual, b − a."""
     response: Floats
     """How far the residual moves when b changes by the same small share everywhere."""
+
+    @property
+    def telling(self) -> Floats:
+        """The scores, with 0 for the cells that could show nothing."""
+        return np.where(self.capacity > 0, self.score, 0.0)
+
+    @property
+    def strongest(self) -> int:
+        """The cell with the largest score, of those that could show anything."""
+        return int(np.where(self.capacity > 0, np.abs(self.score), -1).argmax())
 
 
 class Moments(NamedTuple):

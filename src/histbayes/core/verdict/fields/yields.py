@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats, blocks, clip, joined, picked
+from histbayes.core.arrays import Bools, Floats, blocks, clip, joined, picked, summed
 from histbayes.core.paper.likelihoods import MOST_EVENTS
 from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, NO_VARIANCE, binomial_score
@@ -147,10 +147,10 @@ class YieldField:
         parts = [(cells.events_a, cells.events_b, cells.share_b) for _, cells in self._blocks]
         return Counts(*joined(parts))
 
-    def whole(self) -> tuple[float, float]:
+    def whole(self) -> tuple[Floats, Floats]:
         """The yield of all bins together, and the variance of their b − a."""
-        cells = _cells(YieldSums(*self._used_sums.sum(axis=1, keepdims=True)), self.cancels)
-        return max(cells.pooled.item(), _LEAST_YIELD), cells.variance.item()
+        cells = _cells(YieldSums(*summed(self._used_sums)), self.cancels)
+        return np.maximum(cells.pooled, _LEAST_YIELD), cells.variance
 
     def log_chance_of_no_overlap(self, *, normalized: bool) -> float:
         """If no bin is filled on both sides, ln of the chance of that; otherwise 0."""
@@ -172,14 +172,14 @@ class YieldField:
 
     @cached_property
     def _used_sums(self) -> Floats:
-        by_bin = self.sums.reshape(len(self.sums), -1)
-        return picked(by_bin, self.used.ravel().nonzero()[0], axis=1)
+        by_bin = self.sums.reshape(*self.sums.shape[: -self.used.ndim], -1)
+        return picked(by_bin, self.used.ravel().nonzero()[0], axis=-1)
 
     @cached_property
     def _blocks(self) -> list[tuple[YieldSums, _Cells]]:
         """The used bins, a few thousand at a time."""
-        size = self._used_sums.shape[1]
-        parts = (YieldSums(*self._used_sums[:, block]) for block in blocks(max(size, 1)))
+        size = self._used_sums.shape[-1]
+        parts = (YieldSums(*self._used_sums[..., block]) for block in blocks(max(size, 1)))
         return [(sums, _cells(sums, self.cancels)) for sums in parts]
 
     def _scored(self, cells: _Cells) -> Scored:
@@ -187,7 +187,7 @@ class YieldField:
         share, events = cells.share_b, events_a + events_b
         # The steps of a discrete p average out over many bins, where the mid-p is right. A lone
         # bin needs the exact p, which counts the outcome itself in full.
-        ties = 0.5 + 0.5 / max(self._used_sums.shape[1], 1)
+        ties = 0.5 + 0.5 / max(self._used_sums.shape[-1], 1)
         score = binomial_score(events_a, events_b, share, ties)
         if any(self.cancels):
             uncounted = np.minimum(cells.events_a, cells.events_b) < 0

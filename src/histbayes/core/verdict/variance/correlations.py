@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from histbayes.core.arrays import Floats, clip
+from histbayes.core.arrays import Floats, clip, dot, each_dot, summed
 from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, TINY, tamed_score
 from histbayes.core.verdict.variance.boxes import Boxes
@@ -67,10 +67,10 @@ class Independent:
         """The nth cumulant of a weighted sum adds up with the nth powers of the weights."""
         squared = templates * templates
         return tamed_score(
-            templates @ moments.residual,
-            squared @ moments.variance + _ROUNDING * moments.variance.sum(),
-            (squared * templates) @ moments.third,
-            (squared * squared) @ moments.fourth,
+            each_dot(templates, moments.residual),
+            each_dot(squared, moments.variance) + _ROUNDING * summed(moments.variance),
+            each_dot(squared * templates, moments.third),
+            each_dot(squared * squared, moments.fourth),
         )
 
     def of_squares(self, noise: Noise) -> Squares:
@@ -89,8 +89,8 @@ class Independent:
 class EqualTotals(Independent):
     """Independent bins, of which b's were scaled to the total of a."""
 
-    total: float
-    total_variance: float
+    total: Floats
+    total_variance: Floats
     """The variance that the difference of the totals would have had, without the scaling."""
 
     normalized = True
@@ -107,11 +107,11 @@ class EqualTotals(Independent):
     def of_squares(self, noise: Noise) -> Squares:
         """The scale is fitted again by least squares, which takes exactly one degree of freedom."""
         weights = noise.response / noise.variance
-        information = max(float(weights @ noise.response), TINY)
-        residual = noise.residual - noise.response * (weights @ noise.residual / information)
+        information = np.maximum(dot(weights, noise.response), TINY)
+        residual = noise.residual - noise.response * (dot(weights, noise.residual) / information)
         leverage = weights * noise.response / information
         excess = excess_squares(residual, noise.expected_square, noise.variance) + leverage
-        return Squares(excess, freedom_left=1 - 1 / excess.size)
+        return Squares(excess, freedom_left=1 - 1 / excess.shape[-1])
 
 
 def excess_squares(residual: Floats, expected_square: Floats, variance: Floats) -> Floats:

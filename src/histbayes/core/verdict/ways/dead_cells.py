@@ -7,7 +7,7 @@ with how full its neighbours are. The weights depend on the totals alone, so the
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats
+from histbayes.core.arrays import Bools, Floats, dot
 from histbayes.core.verdict.fields.field import Counts
 from histbayes.core.verdict.scores import (
     TINY,
@@ -33,21 +33,28 @@ _SPREAD = 4.0**2  # of the score under the alternative, as for other local diffe
 _LEAST_EXPECTED = 1e-30  # a smaller number of empty bins would overflow the cumulants
 
 
-def relevance(counts: Counts) -> float:
-    """From 0 to 1, how much it matters: the bins must be many, and neither bare nor full."""
-    expected = (counts.a + counts.b) * np.minimum(counts.share_b, 1 - counts.share_b)
-    bins = int(np.count_nonzero((expected > _SHOWS_FROM) & (expected < _SHOWS_ALONE)))
-    return bins / (bins + _MANY_BINS) if bins >= _LEAST_BINS else 0.0
-
-
-def scan(counts: Counts) -> Outcome:
+def scan(counts: Counts) -> Outcome | None:
     """Either side may have the dead cells. The lead's score is negative if b has them."""
+    relevance = _relevance(counts)
+    if not relevance.any():
+        return None
     total = np.maximum(counts.a, 0) + np.maximum(counts.b, 0)
     in_a = _score(counts.a == 0, total, 1 - counts.share_b)
     in_b = _score(counts.b == 0, total, counts.share_b)
-    logs = np.array([log_one_sided_factor(each, _SPREAD) for each in (in_a, in_b)])
-    strongest = max(in_a, 0.0) if in_a > in_b else -max(in_b, 0.0)
-    return Outcome(log_weighted_sum(logs, np.full(2, 0.5)), Lead("dead", strongest, 0.5))
+    logs = log_one_sided_factor(np.concatenate([in_a, in_b], axis=-1), _SPREAD)
+
+    def lead() -> Lead:
+        a, b = in_a.item(), in_b.item()
+        return Lead("dead", max(a, 0.0) if a > b else -max(b, 0.0), 0.5)
+
+    return Outcome(log_weighted_sum(logs, np.full(2, 0.5)), lead, relevance)
+
+
+def _relevance(counts: Counts) -> Floats:
+    """From 0 to 1, how much it matters: the bins must be many, and neither bare nor full."""
+    expected = (counts.a + counts.b) * np.minimum(counts.share_b, 1 - counts.share_b)
+    bins = ((expected > _SHOWS_FROM) & (expected < _SHOWS_ALONE)).sum(axis=-1, keepdims=True)
+    return np.asarray((bins >= _LEAST_BINS) * bins / (bins + _MANY_BINS))
 
 
 def chance_of_empty(total: Floats, share: Floats) -> Floats:
@@ -55,12 +62,22 @@ def chance_of_empty(total: Floats, share: Floats) -> Floats:
     return np.exp(total / _CAUTION * np.log(np.maximum(1 - share, TINY)))
 
 
-def _score(empty: Bools, total: Floats, share: Floats) -> float:
-    level = running_sum(total * share, _NEIGHBOURS) / (2 * _NEIGHBOURS + 1)
+def _score(empty: Bools, total: Floats, share: Floats) -> Floats:
     # This is ln of the likelihood ratio that an empty bin gives, if that share of them is dead.
-    weight = np.log1p(_DEAD_SHARE * np.expm1(np.minimum(level, _FULL_WEIGHT_FROM)))
+    weight = np.log1p(_DEAD_SHARE * np.expm1(np.minimum(_level(total * share), _FULL_WEIGHT_FROM)))
     chance = np.maximum(chance_of_empty(total, share), _LEAST_EXPECTED)
     # The cumulants of a Poisson count bound those of the bins' coin tosses.
-    residual = weight @ (empty - chance)
-    variance, third, fourth = (weight**power @ chance + _LEAST_EXPECTED for power in (2, 3, 4))
-    return float(tamed_score(residual, variance, third, fourth))
+    squared = weight * weight
+    variance, third, fourth = (
+        dot(power, chance) + _LEAST_EXPECTED
+        for power in (squared, squared * weight, squared * squared)
+    )
+    return tamed_score(dot(weight, empty - chance), variance, third, fourth)
+
+
+def _level(events: Floats) -> Floats:
+    """The mean of each bin and its neighbours. Zeros keep the rows of a stack apart."""
+    gap = np.zeros((*events.shape[:-1], _NEIGHBOURS))
+    padded = np.concatenate([gap, events, gap], axis=-1)
+    sums = running_sum(padded.ravel(), _NEIGHBOURS).reshape(padded.shape)
+    return sums[..., _NEIGHBOURS:-_NEIGHBOURS] / (2 * _NEIGHBOURS + 1)

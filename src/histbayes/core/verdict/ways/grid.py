@@ -18,6 +18,16 @@ class Grid(NamedTuple):
     places: list[Ints]
     """For each axis, the numbers that the slices have in the histogram."""
 
+    @property
+    def columns(self) -> Floats:
+        """The sums, with all the bins along the last axis."""
+        return self.sums.reshape(*self.sums.shape[: -len(self.layouts)], -1)
+
+    @property
+    def dimensions(self) -> int:
+        """The number of axes along which bins have neighbours."""
+        return sum(layout.run_length > 1 for layout in self.layouts)
+
     def in_histogram(self, box: Box) -> Box:
         """A box of the grid, in the histogram's bin numbers."""
         return tuple(

@@ -6,14 +6,14 @@ width. The product of two axes' lines finds a change of their correlation.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial, reduce
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats, Ints, clip
+from histbayes.core.arrays import Bools, Floats, Ints, clip, dot, each_dot, picked, summed
 from histbayes.core.verdict.fields.field import Field, Moments
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
 from histbayes.core.verdict.variance.boxes import Boxes
@@ -60,8 +60,8 @@ class _Projection(NamedTuple):
     positions: list[Floats]
     """Along each of the axes, in standard deviations from the mean."""
     filled: Bools
-    length: float
-    """The length of the first axis, in bins."""
+    centres: Floats
+    """Those of all the cells of the first axis, in bins."""
     where: Where
 
 
@@ -69,9 +69,9 @@ class _Bank(NamedTuple):
     """The modes of one projection."""
 
     weight: float
-    log_sum: float
+    log_sum: Floats
     """ln of the sum of their Bayes factors, each times its prior."""
-    lead: Lead
+    lead: Callable[[], Lead]
 
 
 class _Templates(NamedTuple):
@@ -93,37 +93,48 @@ def scan(field: Field, correlations: Correlations, grid: Grid) -> Outcome | None
     if not banks:
         return None
     weight = sum(bank.weight for bank in banks)
-    lead = max((bank.lead for bank in banks), key=lambda each: each.strength)
     log_sum = reduce(np.logaddexp, (bank.log_sum for bank in banks))
-    return Outcome(log_sum - math.log(weight), lead._replace(prior=lead.prior / weight))
+
+    def lead() -> Lead:
+        best = max((bank.lead() for bank in banks), key=lambda each: each.strength)
+        return best._replace(prior=best.prior / weight)
+
+    return Outcome(log_sum - math.log(weight), lead)
 
 
 def _along_one_axis(projection: _Projection, correlations: Correlations) -> _Bank:
-    fixed = _templates(projection.filled.size)
-    polynomials = _polynomials(projection.positions[0], projection.share)
-    templates = np.concatenate([polynomials, fixed.waves.compress(projection.filled, axis=1)])
+    fixed, line = _templates(projection.filled.size), projection.positions[0]
+    templates = np.empty((*line.shape[:-1], fixed.priors.size, line.shape[-1]))
+    for row, polynomial in enumerate(_polynomials(line, projection.share)):
+        templates[..., row, :] = polynomial
+    templates[..., len(_POLYNOMIALS) :, :] = fixed.waves.compress(projection.filled, axis=1)
     scores = _scores(templates, projection, correlations)
+    log_sum = log_weighted_sum(log_bayes_factor(scores, BROAD_SPREAD), fixed.priors)
+    return _Bank(1.0, log_sum, partial(_strongest_mode, projection, fixed, scores))
 
+
+def _strongest_mode(projection: _Projection, fixed: _Templates, scores: Floats) -> Lead:
     top = int(np.argmax(fixed.familiarity * scores * scores / 2 + np.log(fixed.priors)))
-    period = projection.length / fixed.cycles[top] if fixed.shapes[top] == "wave" else 0.0
+    centres = projection.centres
+    length = (centres[-1] - centres[0]) * centres.size / (centres.size - 1)
+    period = length / fixed.cycles[top] if fixed.shapes[top] == "wave" else 0.0
     line, parabola, *_ = scores.tolist()
     mode = Mode(fixed.shapes[top], projection.axes, period, shift=line, width=parabola)
-    log_sum = log_weighted_sum(log_bayes_factor(scores, BROAD_SPREAD), fixed.priors)
-    return _Bank(1.0, log_sum, Lead("mode", float(scores[top]), fixed.priors[top], mode=mode))
+    return Lead("mode", float(scores[top]), fixed.priors[top], mode=mode)
 
 
 def _between_axes(projection: _Projection, correlations: Correlations) -> _Bank:
     x, y = projection.positions
     scores = _scores(np.array([x * y]), projection, correlations)
-    log_sum = log_bayes_factor(scores, BROAD_SPREAD).item() + math.log(_CORRELATION)
-    mode = Mode("correlation", projection.axes)
-    return _Bank(_CORRELATION, log_sum, Lead("mode", scores.item(), _CORRELATION, mode=mode))
+    log_sum = log_bayes_factor(scores, BROAD_SPREAD) + math.log(_CORRELATION)
+    lead = Lead("mode", scores.item(), _CORRELATION, mode=Mode("correlation", projection.axes))
+    return _Bank(_CORRELATION, log_sum, lambda: lead)
 
 
 def _scores(templates: Floats, projection: _Projection, correlations: Correlations) -> Floats:
     # They are centred, so that a change of the overall level is not mistaken for one of shape.
-    centred = templates - (templates @ projection.share)[:, None]
-    return correlations.of_templates(centred, projection.moments, projection.where)
+    templates -= each_dot(templates, projection.share)[..., None]
+    return correlations.of_templates(templates, projection.moments, projection.where)
 
 
 def _projections(field: Field, grid: Grid) -> Iterator[_Projection]:
@@ -134,17 +145,14 @@ def _projections(field: Field, grid: Grid) -> Iterator[_Projection]:
         filled = field.filled(sums)
         if np.count_nonzero(filled) < _LEAST_CELLS:
             continue
-        moments = field.moments(sums[:, filled])
-        share = moments.response / moments.response.sum()
-        centres = [_centres(grid.places[axis], cuts[axis]) for axis in axes]
-        first = centres[0]
-        length = (first[-1] - first[0]) * first.size / (first.size - 1)
+        moments = field.moments(sums.compress(filled, axis=-1))
+        share = moments.response / summed(moments.response)
+        centres = by_cell = [_centres(grid.places[axis], cuts[axis]) for axis in axes]
         if len(axes) == 2:
-            centres = [each.ravel() for each in np.meshgrid(*centres, indexing="ij")]
-        positions = [_standardized(each[filled], share) for each in centres]
-        yield _Projection(
-            axes, moments, share, positions, filled, length, partial(_boxes, grid, cuts, filled)
-        )
+            by_cell = [each.ravel() for each in np.meshgrid(*centres, indexing="ij")]
+        positions = [_standardized(each.compress(filled, axis=-1), share) for each in by_cell]
+        where = partial(_boxes, grid, cuts, filled)
+        yield _Projection(axes, moments, share, positions, filled, centres[0], where)
 
 
 def _cuts(grid: Grid, axes: tuple[int, ...]) -> dict[int, Ints]:
@@ -159,16 +167,17 @@ def _cuts(grid: Grid, axes: tuple[int, ...]) -> dict[int, Ints]:
 
 def _projected(grid: Grid, cuts: dict[int, Ints]) -> Floats:
     """Sum over the other axes, and between the cuts. The result has a column for each cell."""
-    others = tuple(axis + 1 for axis in range(len(grid.layouts)) if axis not in cuts)
+    count = len(grid.layouts)  # the histogram's axes are the last of the sums
+    others = tuple(axis - count for axis in range(count) if axis not in cuts)
     sums = grid.sums.sum(axis=others) if others else grid.sums
-    sums = sums[:, *(slice(edges[-1]) for edges in cuts.values())]  # or the last cell runs on
-    for position, edges in enumerate(cuts.values(), start=1):
-        sums = np.add.reduceat(sums, edges[:-1], axis=position)
-    return sums.reshape(len(sums), -1)
+    for position, edges in enumerate(cuts.values(), start=-len(cuts)):
+        before_the_end = picked(sums, np.arange(edges[-1]), position)  # or the last cell runs on
+        sums = np.add.reduceat(before_the_end, edges[:-1], axis=position)
+    return sums.reshape(*sums.shape[: -len(cuts)], -1)
 
 
 def _centres(places: Ints, edges: Ints) -> Floats:
-    return (places[edges[:-1]] + places[edges[1:] - 1]) / 2
+    return (places.take(edges[:-1], axis=-1) + places.take(edges[1:] - 1, axis=-1)) / 2
 
 
 def _boxes(grid: Grid, cuts: dict[int, Ints], filled: Bools) -> Boxes:
@@ -178,18 +187,18 @@ def _boxes(grid: Grid, cuts: dict[int, Ints], filled: Bools) -> Boxes:
 
 
 def _standardized(values: Floats, share: Floats) -> Floats:
-    centred = values - share.dot(values)
-    spread = math.sqrt(share.dot(centred * centred) + _ROUNDING)
+    centred = values - dot(share, values)
+    spread = np.sqrt(dot(share, centred * centred) + _ROUNDING)
     return clip(centred / spread, -_LEVERAGE, _LEVERAGE)
 
 
-def _polynomials(line: Floats, share: Floats) -> Floats:
+def _polynomials(line: Floats, share: Floats) -> list[Floats]:
     """The templates of `_POLYNOMIALS`, by Gram-Schmidt."""
     square = line * line
-    parabola = _standardized(square - line * share.dot(square * line), share)
+    parabola = _standardized(square - line * dot(share, square * line), share)
     cubic = line * parabola
-    cubic = cubic - line * share.dot(cubic * line) - parabola * share.dot(cubic * parabola)
-    return np.array([line, parabola, line + parabola, line - parabola, _standardized(cubic, share)])
+    cubic = cubic - line * dot(share, cubic * line) - parabola * dot(share, cubic * parabola)
+    return [line, parabola, line + parabola, line - parabola, _standardized(cubic, share)]
 
 
 @cache

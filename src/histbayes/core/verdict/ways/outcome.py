@@ -1,9 +1,10 @@
 """What each way to differ reports to the search."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, NamedTuple, TypeAlias
 
-from histbayes.core.arrays import Box
+from histbayes.core.arrays import Box, Floats
 
 Way: TypeAlias = Literal["local", "mode", "scatter", "total", "dead", "source"]
 Shape: TypeAlias = Literal["trend", "shape", "wave", "correlation"]
@@ -43,6 +44,8 @@ class Lead(NamedTuple):
 class Outcome(NamedTuple):
     """One way to differ, averaged over its candidates."""
 
-    log_bayes_factor: float
-    lead: Lead
-    """Its prior is a share of this way's own weight."""
+    log_bayes_factor: Floats
+    lead: Callable[[], Lead]
+    """Asked of a single pair only. Its prior is a share of this way's own weight."""
+    relevance: Floats | float = 1.0
+    """The share of its usual weight that the way has for this pair."""

@@ -20,4 +20,4 @@ def scan(sources: Scored) -> Outcome | None:
     factors = log_bayes_factor(sources.score[telling], BROAD_SPREAD)
     top = np.argmax(factors + np.log(priors))
     lead = Lead("source", float(sources.score[telling[top]]), priors[top], source=int(telling[top]))
-    return Outcome(log_weighted_sum(factors, priors), lead)
+    return Outcome(log_weighted_sum(factors, priors), lambda: lead)

@@ -5,6 +5,7 @@ few tiles. In several dimensions, every size along one axis is combined with eve
 others. Differences of a cumulative sum would be simpler, but lose a faint tail beside a tall peak.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -59,8 +60,8 @@ class Size(NamedTuple):
 def window_sums(sums: Floats, layouts: Sequence[Layout]) -> Iterator[tuple[Size, Floats]]:
     """For each size, the sums with one column a window. Single bins and the whole are left out."""
     for runs, merged in _merged_along_all(sums, layouts, ()):
-        columns = merged.reshape(len(sums), -1)
-        if columns.shape[1] > 1 and any(run.width > 1 for run in runs):
+        columns = merged.reshape(*sums.shape[: -len(layouts)], -1)
+        if columns.shape[-1] > 1 and any(run.width > 1 for run in runs):
             yield Size(runs), columns
 
 
@@ -72,22 +73,26 @@ def _merged_along_all(
         yield done, sums
         return
     spans = _TILES_IN_1D if len(layouts) == 1 else _TILES_IN_MAPS
-    axis = len(done) + 1  # the first axis of the sums is not the histogram's
-    for run, merged in _merged_along_last(sums.swapaxes(axis, -1), layouts[len(done)], spans):
+    axis = len(done) - len(layouts)  # the histogram's axes are the last of the sums
+    rows = math.prod(sums.shape[-len(layouts) :]) // sums.shape[axis]
+    for run, merged in _merged_along_last(sums.swapaxes(axis, -1), layouts[axis], spans, rows):
         yield from _merged_along_all(merged.swapaxes(axis, -1), layouts, (*done, run))
 
 
 def _merged_along_last(
-    sums: Floats, layout: Layout, spans: tuple[int, ...]
+    sums: Floats, layout: Layout, spans: tuple[int, ...], rows: int
 ) -> Iterator[tuple[Run, Floats]]:
-    """Single bins, then ever wider windows of `spans` tiles, then the whole axis."""
+    """Single bins, then ever wider windows of `spans` tiles, then the whole axis.
+
+    `rows` is the number of cells along all the other axes.
+    """
     extent, first, end = sums.shape[-1], layout.inner.start, layout.inner.stop
     yield Run(0, 1, 1, extent, extent), sums
     if extent == 1:
         return
     tiles, tile_width = sums[..., layout.inner], 1
     while layout.ordered and tiles.shape[-1] > 2:
-        overlap = tiles.size // len(tiles) <= _OVERLAP_UP_TO
+        overlap = rows * tiles.shape[-1] <= _OVERLAP_UP_TO
         windows = tiles
         for span in spans if overlap else ():
             if tiles.shape[-1] >= 2 * span - 1:  # or each window would hold most of the axis

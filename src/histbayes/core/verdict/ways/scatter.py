@@ -5,11 +5,9 @@ events' weights, so the mean is zero however few they are. The sum is matched to
 distribution by its first three cumulants.
 """
 
-import math
-
 import numpy as np
 
-from histbayes.core.arrays import Floats
+from histbayes.core.arrays import Floats, dot, summed
 from histbayes.core.verdict.fields.field import Field
 from histbayes.core.verdict.scores import NO_VARIANCE, gamma_score, log_one_sided_factor
 from histbayes.core.verdict.variance.correlations import Correlations
@@ -28,22 +26,26 @@ def scan(field: Field, correlations: Correlations) -> Outcome | None:
     squares, weights = correlations.of_squares(noise), _weights(noise.events)
     if squares is None:
         return None
-    terms = np.minimum(weights * squares.excess, _LARGEST_TERM * max(weights.max(), 0.5))
+    heaviest = np.maximum(weights.max(axis=-1, keepdims=True), 0.5)
+    terms = np.minimum(weights * squares.excess, _LARGEST_TERM * heaviest)
     # A bias in the errors, however small, would add up over enough bins.
-    total = float(terms.sum() - weights @ noise.doubt)
+    total = summed(terms) - dot(weights, noise.doubt)
 
     # A term of χ² has the cumulants 2 and 8 in a full bin.
     squared = weights * weights
-    second = 2 * float(squared @ noise.pairs) * squares.freedom_left + NO_VARIANCE
-    third = float((squared * weights) @ (noise.pairs * (8 + 4 * noise.skew_squared)))
-    skew = max(third * squares.freedom_left / second**1.5, _LEAST_SKEW)
-    score = gamma_score(total / math.sqrt(second), skew)
-    return Outcome(log_one_sided_factor(score, _SPREAD), Lead("scatter", max(score, 0.0), 1.0))
+    second = 2 * dot(squared, noise.pairs) * squares.freedom_left + NO_VARIANCE
+    third = dot(squared * weights, noise.pairs * (8 + 4 * noise.skew_squared))
+    skew = np.maximum(third * squares.freedom_left / second**1.5, _LEAST_SKEW)
+    score = gamma_score(total / np.sqrt(second), skew)
+    return Outcome(
+        log_one_sided_factor(score, _SPREAD), lambda: Lead("scatter", max(score.item(), 0.0), 1.0)
+    )
 
 
 def _weights(events: Floats) -> Floats:
     """A relative distortion shows more in fuller bins, so a typical bin counts half."""
-    if np.isinf(events[0]):
-        return np.ones(events.size)
-    typical = np.exp(np.log(events + 0.5).sum() / events.size)  # ½ keeps sparse bins in bounds
+    if np.isinf(events.flat[0]):
+        return np.ones(events.shape)
+    # The ½ keeps sparse bins in bounds.
+    typical = np.exp(summed(np.log(events + 0.5)) / events.shape[-1])
     return np.asarray(events / (events + typical))

@@ -6,7 +6,7 @@ lets several suspicious bins add up.
 
 import numpy as np
 
-from histbayes.core.arrays import Bools
+from histbayes.core.arrays import Bools, summed
 from histbayes.core.verdict.fields.field import Scored
 from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
 from histbayes.core.verdict.ways.outcome import Lead, Outcome
@@ -18,12 +18,14 @@ LOCAL_SPREAD = 4.0**2
 
 def scan(bins: Scored, used: Bools) -> Outcome:
     """Each of the `used` bins is weighted by its capacity, which some must have."""
-    telling = bins.capacity.nonzero()[0]
-    scores, capacity = bins.score[telling], bins.capacity[telling]
-    top = np.abs(scores).argmax()
-    place = np.unravel_index(used.ravel().nonzero()[0][telling[top]], used.shape)
-    box = tuple((int(at), int(at) + 1) for at in place)
+    factors = log_bayes_factor(bins.telling, LOCAL_SPREAD)
     return Outcome(
-        log_weighted_sum(log_bayes_factor(scores, LOCAL_SPREAD), capacity / capacity.sum()),
-        Lead("local", float(scores[top]), 1 / telling.size, box),
+        log_weighted_sum(factors, bins.capacity / summed(bins.capacity)), lambda: _lead(bins, used)
     )
+
+
+def _lead(bins: Scored, used: Bools) -> Lead:
+    top = bins.strongest
+    place = np.unravel_index(used.ravel().nonzero()[0][top], used.shape)
+    box = tuple((int(at), int(at) + 1) for at in place)
+    return Lead("local", float(bins.score[top]), 1 / int(np.count_nonzero(bins.capacity)), box)

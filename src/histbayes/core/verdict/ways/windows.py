@@ -4,16 +4,15 @@ It is the average likelihood ratio of Chan and Walther, not the maximum. Each si
 same prior weight, which its windows share.
 """
 
-import math
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import BLOCK, Box, Floats, Ints, blocks
+from histbayes.core.arrays import BLOCK, Box, Floats, Ints, blocks, summed
 from histbayes.core.verdict.fields.field import Field, Layout
-from histbayes.core.verdict.scores import log_bayes_factor, log_weighted_sum
+from histbayes.core.verdict.scores import TINY, log_bayes_factor, log_weighted_sum
 from histbayes.core.verdict.variance.boxes import Boxes
 from histbayes.core.verdict.variance.correlations import Correlations
 from histbayes.core.verdict.ways.grid import Grid
@@ -50,36 +49,43 @@ class _Batch(NamedTuple):
 
 def scan(field: Field, correlations: Correlations, grid: Grid, bins: int) -> Outcome | None:
     """Score every window. There is no outcome if none lies between single bins and the whole."""
-    log_sum, total_weight = -math.inf, 0.0
+    log_sums, weight_sums = [], []
     best_score, best_box = 0.0, None
     for batch in _batches(grid):
         for block in blocks(batch.priors.size):
-            sums, columns = batch.sums[:, block], np.arange(*block.indices(batch.priors.size))
+            sums, columns = batch.sums[..., block], np.arange(*block.indices(batch.priors.size))
             if not (filled := field.filled(sums)).all():
-                sums, columns = sums[:, filled], columns[filled]
+                sums, columns = sums[..., filled], columns[filled]
             scored = correlations.of_cells(field.scores(sums), partial(batch.boxes, grid, columns))
-            telling = scored.capacity > 0
-            if not telling.any():
+            if not scored.capacity.any():
                 continue
-            scores, columns = scored.score[telling], columns[telling]
-            weights = batch.priors[columns] * scored.capacity[telling]
-            log_part = log_weighted_sum(log_bayes_factor(scores, LOCAL_SPREAD), weights)
-            log_sum, total_weight = np.logaddexp(log_sum, log_part), total_weight + weights.sum()
-            top = np.abs(scores).argmax()
-            if best_box is None or abs(scores[top]) > abs(best_score):
-                best_score, best_box = float(scores[top]), batch.box(int(columns[top]))
-    if best_box is None:
+            weights = batch.priors[columns] * scored.capacity
+            factors = log_bayes_factor(scored.telling, LOCAL_SPREAD)
+            log_sums.append(log_weighted_sum(factors, weights))
+            weight_sums.append(summed(weights))
+            if scored.score.ndim == 1:  # a stack has no leads
+                top = scored.strongest
+                if best_box is None or abs(scored.score[top]) > abs(best_score):
+                    best_score, best_box = float(scored.score[top]), batch.box(int(columns[top]))
+    if not log_sums:
         return None
-    lead = Lead("local", best_score, 1 / (_WINDOWS_PER_BIN * bins), grid.in_histogram(best_box))
-    return Outcome(log_sum - math.log(total_weight), lead)
+
+    def lead() -> Lead:
+        assert best_box is not None
+        return Lead("local", best_score, 1 / (_WINDOWS_PER_BIN * bins), grid.in_histogram(best_box))
+
+    weight = reduce(np.add, weight_sums)
+    return Outcome(reduce(np.logaddexp, log_sums) - np.log(weight + TINY), lead, np.sign(weight))
 
 
 def _batches(grid: Grid) -> Iterable[_Batch]:
-    if len(grid.layouts) > 1 or grid.places[0].size > _MATRIX_UP_TO:
+    if len(grid.layouts) > 1 or grid.sums.shape[-1] > _MATRIX_UP_TO:
         return _batched(window_sums(grid.sums, grid.layouts))
     inner, ordered = grid.layouts[0].inner, grid.layouts[0].ordered
-    memberships = _memberships(grid.places[0].size, inner.start, inner.stop, ordered)
-    return [each._replace(sums=grid.sums @ each.sums) for each in memberships]
+    memberships = _memberships(grid.sums.shape[-1], inner.start, inner.stop, ordered)
+    # Each pair of a stack gets a product of its own, and so the very digits that it would alone.
+    by_pair = grid.sums.swapaxes(0, -2)
+    return [each._replace(sums=(by_pair @ each.sums).swapaxes(0, -2)) for each in memberships]
 
 
 @lru_cache(maxsize=256)
@@ -92,20 +98,20 @@ def _batched(by_size: Iterable[tuple[Size, Floats]]) -> Iterator[_Batch]:
     waiting: dict[Size, Floats] = {}
     columns = 0
     for size, sums in by_size:
-        if waiting and columns + sums.shape[1] > BLOCK:
+        if waiting and columns + sums.shape[-1] > BLOCK:
             yield _joined(waiting)
             waiting, columns = {}, 0
         waiting[size] = sums
-        columns += sums.shape[1]
+        columns += sums.shape[-1]
     if waiting:
         yield _joined(waiting)
 
 
 def _joined(by_size: dict[Size, Floats]) -> _Batch:
     parts = list(by_size.values())
-    counts = np.array([each.shape[1] for each in parts])
+    counts = np.array([each.shape[-1] for each in parts])
     return _Batch(
-        np.concatenate(parts, axis=1) if len(parts) > 1 else parts[0],
+        np.concatenate(parts, axis=-1) if len(parts) > 1 else parts[0],
         np.repeat([_SLICES if size.is_slice else 1 for size in by_size] / counts, counts),
         list(by_size),
         (np.cumsum(counts) - counts).tolist(),
