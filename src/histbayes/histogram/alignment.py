@@ -131,6 +131,8 @@ def _advice_on_dimensions(a: Binned, b: Binned) -> str:
 
 def without_stray_labels(binned: Binned) -> Binned:
     """ROOT lets any bin have a label, which does not make a numeric axis one of categories."""
+    if not any(axis.labels for axis in binned.axes):
+        return binned
     axes = tuple(
         replace(axis, labels=None)
         if axis.labels and has_stray_labels(axis, filled_slices(binned, position)[axis.inner])

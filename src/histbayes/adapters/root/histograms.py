@@ -5,7 +5,7 @@ They are read from their members, because `to_hist()` misplaces labels and chang
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import prod
+from math import isfinite, prod
 from typing import Any
 
 import numpy as np
@@ -89,8 +89,10 @@ def _frame(model: Any, max_bins: int) -> tuple[tuple[Axis, ...], dict[str, Any]]
 
 def _zoom_notes(stored: list[Any], axes: tuple[Axis, ...]) -> Iterator[str]:
     for position, (model, axis) in enumerate(zip(stored, axes, strict=False)):
+        if not model.member("@fBits") & _IS_ZOOMED:
+            continue
         first, last = max(model.member("fFirst"), 1), min(model.member("fLast"), axis.size)
-        if model.member("@fBits") & _IS_ZOOMED and 0 <= last - first < axis.size - 1:
+        if 0 <= last - first < axis.size - 1:
             yield (
                 f"it is zoomed to {range_text(axis, position, first, last + 1)} (SetRange), to "
                 "which ROOT's own tests keep; here the zoom is ignored, and range= or --range "
@@ -141,9 +143,9 @@ def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Bin
 
 def clues_of(model: Any) -> Clues:
     """What TH1's running sums and status bits tell."""
-    bits = model.member("@fBits")
+    bits, entries = model.member("@fBits"), float(model.member("fEntries"))
     return Clues(
-        entries=float(np.nan_to_num(model.member("fEntries"))),
+        entries=entries if isfinite(entries) else 0.0,
         sum_of_weights=model.member("fTsumw"),
         sum_of_squares=model.member("fTsumw2"),
         averaged=bool(bits & _IS_AVERAGE),
@@ -154,8 +156,8 @@ def clues_of(model: Any) -> Clues:
 
 def with_ceiling_noted(binned: Binned, dtype: Any, classname: str, wider: str) -> Binned:
     """With a note, if bins are as full as numbers of that type can count."""
-    ceiling = _CEILINGS.get(dtype.str[1:], np.inf)
-    if clipped := np.count_nonzero(np.abs(binned.values) == ceiling):
+    ceiling = _CEILINGS.get(dtype.str[1:])
+    if clipped := ceiling and np.count_nonzero(np.abs(binned.values) == ceiling):
         return with_note(
             binned,
             f"the contents are clipped at {ceiling:,} in {bins_text(clipped)}, the most that a "

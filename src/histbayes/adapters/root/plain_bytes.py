@@ -7,6 +7,7 @@ out of the bytes. Whatever is not exactly the expected layout is left to uproot.
 import re
 import struct
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ _PLAIN_CLASS = re.compile(r"TH([123])([CSIFD])")
 _TYPES = {"C": ">i1", "S": ">i2", "I": ">i4", "F": ">f4", "D": ">f8"}
 _BYTE_COUNT = 0x40000000
 _IS_REFERENCED = 1 << 4
+_USUAL_AXIS_BYTES = 1 << 13  # a thousand edges; larger axes are not worth the memory of a cache
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,16 @@ class _Cursor:
 
     def skip(self, objects: int) -> None:
         for _ in range(objects):
-            self.at = self.enter()
+            count = int.from_bytes(self.data[self.at : self.at + 4]) - _BYTE_COUNT
+            if not 0 <= count < _BYTE_COUNT:
+                raise ValueError("another layout")
+            self.at += 4 + count
 
     def text(self) -> str:
         (length,) = self.fields(">B")
         (length,) = self.fields(">I") if length == 255 else (length,)
-        return bytes(self.fields(f"{length}s")[0]).decode(errors="surrogateescape")
+        self.at += length  # if that is too far, the next field says so
+        return self.data[self.at - length : self.at].decode(errors="surrogateescape")
 
     def array(self, dtype: str = ">f8") -> Any:
         (count,) = self.fields(">I")
@@ -99,7 +105,15 @@ def plain_histogram(classname: str, data: bytes) -> PlainModel | None:
 
 
 def _axis(cursor: _Cursor) -> PlainModel:
-    end = cursor.enter(9, 10)
+    start = cursor.at
+    cursor.skip(1)
+    data = cursor.data[start : cursor.at]
+    return (_usual_axis if len(data) <= _USUAL_AXIS_BYTES else _axis_from)(data)
+
+
+def _axis_from(data: bytes) -> PlainModel:
+    cursor = _Cursor(data)
+    cursor.enter(9, 10)
     members = cursor.named()
     cursor.skip(1)  # styles
     members["fNbins"], members["fXmin"], members["fXmax"] = cursor.fields(">idd")
@@ -108,8 +122,11 @@ def _axis(cursor: _Cursor) -> PlainModel:
     cursor.text()  # the time format
     if cursor.fields(">I")[0]:
         raise ValueError("it has labels")
-    cursor.at = end
     return PlainModel("TAxis", members)
+
+
+# A file's histograms share few axes, and in one dimension y and z are always the same.
+_usual_axis = lru_cache(maxsize=256)(_axis_from)
 
 
 def declared_bins(classname: str, head: bytes) -> int:

@@ -196,7 +196,8 @@ class YieldModel:
 
 def _has_unit_weights(side: Binned) -> bool:
     """Counts do, unless a fit of sources has scaled them."""
-    return side.kind == "counts" and np.array_equal(side.values, side.variances)
+    values, variances = side.values, side.variances
+    return side.kind == "counts" and (values is variances or np.array_equal(values, variances))
 
 
 def _sample(side: Binned, used: Bools, weight: Floats, factor: float) -> Sample:

@@ -17,7 +17,7 @@ from scipy import special
 
 from histbayes.core.arrays import Floats
 from histbayes.core.paper.mixture import LARGEST_LOG, Diagnosis, Mixture, ShareLikelihood
-from histbayes.core.paper.numerics.merged_bins import for_each_bin
+from histbayes.core.paper.numerics.merged_bins import MERGE_FROM, for_each_bin
 from histbayes.core.paper.numerics.panels import Panels, integrate
 from histbayes.core.paper.numerics.tilted import Tilted
 
@@ -94,6 +94,8 @@ class Posterior:
 
     def _exact_likelihood(self) -> ShareLikelihood:
         """p(m, n | π) for the mode, which needs it at few points. It is too large to keep."""
+        if self._log_bayes_factors.size < MERGE_FROM:
+            return self._likelihood
         return self._given or Mixture.of(self._log_bayes_factors)
 
     @cached_property
@@ -142,7 +144,8 @@ def diagnosis(posterior: Posterior) -> Diagnosis:
     """
     likelihood = posterior._likelihood
     # With one peak, the likelihood is highest there and lowest at an end.
-    extremes = np.array([0.0, 1.0, Tilted(likelihood).peak()])
+    peak = mode(posterior) if posterior.prior == (1, 1) else Tilted(likelihood).peak()
+    extremes = np.array([0.0, 1.0, peak])
     heights = likelihood.log_likelihood(extremes, 1 - extremes)
     if heights.max() - heights.min() < _FLAT_WITHIN:
         return "indifferent"

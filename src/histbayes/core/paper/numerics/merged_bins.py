@@ -19,7 +19,7 @@ _STEPS_PER_UNIT = 100
 _CERTAIN_FROM = 40
 
 # With fewer bins than the 8,001 groups, here rounded up to a power of two, merging saves little.
-_MERGE_FROM = 8192
+MERGE_FROM = 8192
 
 # The table's range of ln B. Beyond it, B times the odds π / (1 − π) is above 400 or below 1/400
 # for any odds from 1e-6 to 1e23, so that a bin's source is hardly in doubt.
@@ -33,7 +33,7 @@ def merge_bins(log_bayes_factors: Floats) -> tuple[Floats, Floats]:
     Each group of bins becomes two values, at its mean ± its standard deviation, that stand for half
     of the group each. That keeps the group's size, mean and variance.
     """
-    if log_bayes_factors.size < _MERGE_FROM:
+    if log_bayes_factors.size < MERGE_FROM:
         return log_bayes_factors, np.ones(log_bayes_factors.size)
     bounded = clip(log_bayes_factors, -_CERTAIN_FROM, _CERTAIN_FROM)
     steps = (bounded + _CERTAIN_FROM) * _STEPS_PER_UNIT
