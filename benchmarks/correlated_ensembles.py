@@ -74,14 +74,18 @@ SOURCE_ALTERNATIVES = {
 }
 
 
-def objects(rng, events=1000, each=4.0, together=0.0, shift=0.0, weighted=False):
-    """Jagged values. `together` is how closely an event's objects follow its own direction."""
+def jagged(rng, events=1000, each=4.0, together=0.0, shift=0.0):
+    """`together` is how closely an event's objects follow its own direction."""
     counts = rng.poisson(rng.gamma(4, each / 4, rng.poisson(events)))
     common = np.repeat(rng.normal(size=counts.size), counts)
     values = shift + together * common + np.sqrt(1 - together**2) * rng.normal(size=common.size)
-    weights = rng.lognormal(0, 0.4, counts.size) * rng.choice([1, -1], counts.size, p=[0.9, 0.1])
-    jagged = ak.unflatten(values, counts)
-    return histbayes.from_events(jagged, (30, -3, 3), weights=weights if weighted else None)
+    return ak.unflatten(values, counts)
+
+
+def objects(rng, events=1000, weighted=False, **kind):
+    values = jagged(rng, events, **kind)
+    weights = rng.lognormal(0, 0.4, len(values)) * rng.choice([1, -1], len(values), p=[0.9, 0.1])
+    return histbayes.from_events(values, (30, -3, 3), weights=weights if weighted else None)
 
 
 def two_samples(shift=0.0, **kind):

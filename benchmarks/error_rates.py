@@ -3,6 +3,8 @@
 python benchmarks/error_rates.py nulls        # yields and shapes
 python benchmarks/error_rates.py other        # profiles, efficiencies, measured values
 python benchmarks/error_rates.py hard         # subtracted, floored, sparse maps, thin profiles
+python benchmarks/error_rates.py sources      # with systematic uncertainties
+python benchmarks/error_rates.py events       # several entries an event, and shared events
 python benchmarks/error_rates.py tail         # 100,000 toys each
 python benchmarks/error_rates.py power --root # beside the real ROOT
 python benchmarks/error_rates.py files        # whole files
@@ -17,6 +19,7 @@ from pathlib import Path
 import ensembles
 import numpy as np
 import uproot
+from correlated_ensembles import EVENT_ALTERNATIVES, EVENT_NULLS, SOURCE_ALTERNATIVES, SOURCE_NULLS
 from ensembles import ALTERNATIVES, KNOWN_LIMITS, MORE_NULLS, NULLS, OTHER_CONTENT_NULLS
 from hard_ensembles import HARD_ALTERNATIVES, HARD_NULLS
 from peers import root_p_values
@@ -24,6 +27,13 @@ from peers import root_p_values
 import histbayes
 
 ALL_NULLS = NULLS | MORE_NULLS | KNOWN_LIMITS | OTHER_CONTENT_NULLS | HARD_NULLS
+ALL_NULLS |= SOURCE_NULLS | EVENT_NULLS
+# For the studies that have them: the alternatives, and the level at which they must be found.
+POWER = {
+    "hard": (HARD_ALTERNATIVES, 0.01),
+    "sources": (SOURCE_ALTERNATIVES, 0.05),
+    "events": (EVENT_ALTERNATIVES, 0.01),
+}
 SEED = 2026
 
 
@@ -50,8 +60,9 @@ def power_row(name, toys, root):
     return row + (root_rates(ALTERNATIVES[name], toys) if root else [])
 
 
-def hard_power_row(name, toys):
-    return percent(ensembles.p_values(HARD_ALTERNATIVES[name], toys, SEED), [0.01])
+def found_row(name, study, toys):
+    alternatives, level = POWER[study]
+    return percent(ensembles.p_values(alternatives[name], toys, SEED), [level])
 
 
 def file_fails(seed, histograms=500):
@@ -87,7 +98,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("study", choices=["nulls", "other", "hard", "tail", "power", "files"])
+    parser.add_argument("study", choices=["nulls", "other", *POWER, "tail", "power", "files"])
     parser.add_argument("--toys", type=int)
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--root", action="store_true", help="run ROOT's tests on the same toys")
@@ -110,6 +121,8 @@ def main():
                 "nulls": ([*NULLS, *MORE_NULLS, *KNOWN_LIMITS], (0.05, 0.01), (False, True)),
                 "other": (list(OTHER_CONTENT_NULLS), (0.05, 0.01), (False,)),
                 "hard": (list(HARD_NULLS), (0.05, 0.01), (False,)),
+                "sources": (list(SOURCE_NULLS), (0.05, 0.01), (False,)),
+                "events": (list(EVENT_NULLS), (0.05, 0.01), (False, True)),
                 "tail": (
                     ["peak", "sparse", "data_mc_wide_weights"],
                     (1e-3, 1e-4, 1e-5),
@@ -125,9 +138,10 @@ def main():
                 headings + ["ROOT χ², p < 0.05"] * root,
                 3 if study == "tail" else 1,
             )
-        if study == "hard":
-            row_of = partial(hard_power_row, toys=toys)
-            print_table(pool, row_of, HARD_ALTERNATIVES, ["found at p < 0.01"], 0)
+        if study in POWER:
+            names, level = POWER[study]
+            row_of = partial(found_row, study=study, toys=toys)
+            print_table(pool, row_of, names, [f"found at p < {level}"], 0)
 
 
 if __name__ == "__main__":
