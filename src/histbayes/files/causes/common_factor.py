@@ -60,8 +60,8 @@ def likely_scale(job: Job, entries: Sequence[Entry]) -> float | None:
     failed = np.array([entry.status == "different" for entry, _ in known])
     if failed.sum() < _FEWEST:
         return None
-    total_a, total_b, events_a, events_b = np.array([sizes for _, sizes in known]).T
-    ratios, variances = np.log(total_a / total_b), 1 / events_a + 1 / events_b + _ROUNDING**2
+    ratios = np.log([sizes.total_a / sizes.total_b for _, sizes in known])
+    variances = np.array([1 / m.events_a + 1 / m.events_b + _ROUNDING**2 for _, m in known])
     # The median is safe from those that changed otherwise, and the mean near it is more precise.
     middle, usual = np.median(ratios[failed]), np.median(variances[failed])
     near = (ratios - middle) ** 2 < _AGREEING**2 * (variances + usual)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from histbayes.comparison.models.references import FAR_REFERENCES
 from histbayes.files.causes.measures import YIELD_MODELS
+from histbayes.files.causes.scatter import scatter_notes
 from histbayes.files.entry import Entry
 from histbayes.files.job import Job
 from histbayes.files.one_path import CHANGED
@@ -23,6 +24,8 @@ def notes_on(job: Job, entries: Sequence[Entry]) -> Iterator[str]:
     if changed := [e.path for e in entries if e.status == "skipped" and e.reason.endswith(CHANGED)]:
         yield f"strings or numbers that changed, and are not compared: {listed(changed)}"
     yield from _far_references(entries)
+    if not job.settings.default.require_identical:
+        yield from scatter_notes(entries)
     if _may_be_separate_runs(job, entries):
         yield (
             f"b is the sum of {len(job.names) - 1:,} files; if they are separate runs, compare "
