@@ -50,24 +50,37 @@ class MemoryFile(HistogramFile):
 
 def listed_only(item: Item) -> Item:
     """The item without its contents."""
-    return replace(item, load=giving(InputError(f"{item.path!r} was not read")), stored_bytes=None)
+    return _holding(item, InputError(f"{item.path!r} was not read"))
 
 
 def read_now(item: Item, max_bins: int) -> Item:
     """An item that no longer needs its file. If it cannot be read, loading it says why."""
+    if not item.is_histogram and not item.is_container:
+        return replace(listed_only(item), text=item.text and giving(_attempt(item.text)))
+    parts = _attempt(lambda: read_parts(item.load(), max_bins))
+    if isinstance(parts, InputError) and item.fingerprint:  # it may still be found equal
+        return replace(_holding(item, parts), fingerprint=giving(_attempt(item.fingerprint)))
+    return _holding(item, parts)
+
+
+def _holding(item: Item, content: object) -> Item:
+    """Without any of the functions that read its file."""
+    readers: dict[str, Any] = {name: None for name, each in vars(item).items() if callable(each)}
+    readers["load"] = giving(content)
+    return replace(item, **readers)
+
+
+def _attempt(read: Callable[[], object]) -> object:
     try:
-        if not item.is_histogram and not item.is_container:
-            stored = item.stored_bytes and giving(item.stored_bytes())
-            return replace(listed_only(item), stored_bytes=stored)
-        parts = read_parts(item.load(), max_bins)
+        return read()
     except Exception as error:  # a damaged object can fail in any way
-        cause = str(error) if isinstance(error, InputError) else unreadable(error)
-        return replace(item, load=giving(InputError(cause)), stored_bytes=None)
-    return replace(item, load=giving(parts), stored_bytes=None)
+        return InputError(unreadable(error))
 
 
 def unreadable(error: Exception) -> str:
-    """The reason, for an error that no reader foresaw."""
+    """The reason to give, also for an error that no reader foresaw."""
+    if isinstance(error, InputError):
+        return str(error)
     return f"it could not be read ({type(error).__name__}: {one_line(error)})"
 
 
@@ -92,9 +105,8 @@ def from_nested(name: str, nested: Mapping[Any, Any], max_bins: int) -> MemoryFi
         if _is_histogram(value):
             items.append(read_now(replace(item, is_histogram=True), max_bins))
         else:
-            plain = isinstance(value, str | Number)
-            text = giving(str(value).encode(errors="backslashreplace")) if plain else None
-            items.append(replace(listed_only(item), stored_bytes=text))
+            text = giving(str(value)) if isinstance(value, str | Number) else None
+            items.append(replace(listed_only(item), text=text))
     return MemoryFile(name, items)
 
 

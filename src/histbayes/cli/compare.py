@@ -15,7 +15,7 @@ from histbayes.files.operands import job_for
 @shared_flags
 @output_flags(
     plot="Write the figure of one pair (.png, .pdf, .svg).",
-    plots="Write a figure for each that differs.",
+    plots="Write a figure for each that differs, and all.pdf with them all.",
 )
 def compare(operands: tuple[str, ...], references: tuple[str, ...], **flags: Any) -> None:
     """Compare A with B, or with the sum of several B.

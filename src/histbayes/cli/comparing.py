@@ -27,7 +27,7 @@ _REPORTS = {"json": ".json", "junit": ".xml", "markdown": ".md", "html": ".html"
 
 
 def output_flags(*, plot: str, plots: str) -> Callable[[Command], Command]:
-    """Those for reports and figures. The arguments are the help of the flags of their names."""
+    """Those for reports, figures and blinding. The arguments are the help of those two flags."""
     return with_options(
         click.option("--html", type=OUTPUT, help="Write a report that works offline."),
         click.option("--junit", type=OUTPUT, help="Write JUnit XML."),
@@ -39,7 +39,17 @@ def output_flags(*, plot: str, plots: str) -> Callable[[Command], Command]:
         ),
         click.option("--style", metavar="NAME", help="An mplhep style, such as CMS or ATLAS."),
         click.option(
-            "--labels", type=(str, str), metavar="A B", help="The two names in the legend."
+            "--blind",
+            type=(float, float),
+            multiple=True,
+            metavar="LOW HIGH",
+            help="Hide a's bins there from the verdict and from every output. Repeatable.",
+        ),
+        click.option(
+            "--blind-all",
+            multiple=True,
+            metavar="GLOB",
+            help="Hide all of a's bins in these paths or regions. Repeatable.",
         ),
         click.option("--experiment", help="The name in the figure's label, such as CMS."),
         click.option("--status", help="What follows that name, such as Preliminary."),
@@ -116,7 +126,7 @@ def _check_figures(plot: Path | None, plots: Path | None) -> None:
     if plot is not None:
         figures.check_format(plot)
     if plots is not None:
-        check_outputs([plots / "figure.png"], [])
+        check_outputs([plots / "figure.png", plots / figures.ALL_FIGURES], [])
 
 
 def _summarize(console: Console, results: FileComparison, *, single: bool, verbose: bool) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from histbayes.plot.look import Look
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
+ALL_FIGURES = "all.pdf"
 
 
 def check_format(target: Path) -> None:
@@ -57,13 +58,21 @@ def save_plots(
     look: "Look",
     progress: Progress | None,
 ) -> None:
-    """A figure for each entry in `folder`."""
+    """A figure for each entry in `folder`, and one PDF with a page for each, in their order."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    if not entries:
+        return
     names = figure_names(entry.path for entry in entries)
     targets = {path: folder / name for path, name in names.items()}
-    check_outputs(targets.values(), inputs)
-    for done, entry in enumerate(entries, start=1):
-        plot = plot_of(comparison_of(entry), look, entry.path)
-        # A link left in the folder is replaced, so that nothing is written outside it.
-        save_plot(plot, targets[entry.path], follow_link=False)
-        if progress:
-            progress(done, len(entries))
+    check_outputs([*targets.values(), folder / ALL_FIGURES], inputs)
+    document = io.BytesIO()
+    with PdfPages(document, metadata={"CreationDate": None}) as pages:
+        for done, entry in enumerate(entries, start=1):
+            plot = plot_of(comparison_of(entry), look, entry.path)
+            # A link left in the folder is replaced, so that nothing is written outside it.
+            save_plot(plot, targets[entry.path], follow_link=False)
+            pages.savefig(plot.figure, dpi=150)
+            if progress:
+                progress(done, len(entries))
+    write(folder / ALL_FIGURES, document.getvalue(), follow_link=False)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,6 +38,7 @@ _SETTINGS = (
     "exclude",
     "ignore_missing",
     "require_identical",
+    "blind",
 )
 _FLAGS = (
     click.option("--normalize/--no-normalize", help="Compare shapes only, not yields."),
@@ -66,6 +68,7 @@ _FLAGS = (
     click.option(
         "--max-bins", default=MAX_BINS, show_default=True, help="Refuse larger histograms."
     ),
+    click.option("--labels", type=(str, str), metavar="A B", help="The names of the two sides."),
     click.option("--kind", metavar="KIND", help=f"State the contents: {', '.join(KINDS)}."),
     click.option("--rebin", type=int, metavar="N", help="Merge every N bins first."),
     click.option(
@@ -183,7 +186,9 @@ def settings_from(flags: dict[str, Any], *, for_regions: bool = False) -> Settin
     typed = {
         name: flags[name] for name in names if source(name) not in (None, ParameterSource.DEFAULT)
     }
-    return load_settings(flags["settings"], typed, for_regions=for_regions)
+    settings = load_settings(flags["settings"], typed, for_regions=for_regions)
+    wholly_blind = ((pattern, {"blind": True}) for pattern in flags.get("blind_all", ()))
+    return replace(settings, rules=(*settings.rules, *wholly_blind))
 
 
 @contextmanager

@@ -17,7 +17,9 @@ from histbayes.files.regions.compare_regions import regions_job
 @click.option("--mass", "-m", metavar="MASS", help="The value of $MASS in a datacard.")
 @click.option("--joint/--no-joint", help="Fit shared sources to all regions together.")
 @shared_flags
-@output_flags(plot="Write the figure of the only region.", plots="Write a figure of each region.")
+@output_flags(
+    plot="Write the figure of the only region.", plots="Write a figure of each region, and all.pdf."
+)
 def regions(source: str, **flags: Any) -> None:
     """Compare data with simulation in each region of SOURCE.
 

@@ -48,6 +48,7 @@ def compare_files(
     **options
         Any top-level key of a settings file, which it overrides: the options of `compare`, and
         `include` and `exclude` (globs), `ignore_missing` and `require_identical`.
+        `blind` may also be a dict by glob.
 
     Raises
     ------
@@ -67,6 +68,7 @@ def run(
 ) -> FileComparison:
     """Compare the objects at every path, here or on `executor`, and decide their statuses."""
     paths = opened.paths()
+    job.settings.check_blinding(paths)
     entries: list[Entry] = []
     for batch in _batches(job, opened, paths, executor):
         entries += batch

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
 
-from histbayes.comparison.compare import UNTESTABLE, compare_binned
+from histbayes.comparison.compare import BLINDED, UNTESTABLE, compare_binned
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.causes.measures import Measures
@@ -19,6 +19,9 @@ Status: TypeAlias = Literal[
 ]
 STATUSES: tuple[Status, ...] = get_args(Status)
 """Worst first."""
+BLINDED_REASON = "it is blinded"
+NOT_TESTED = {UNTESTABLE: "it cannot be tested", BLINDED: BLINDED_REASON}
+"""The warnings with which a compared pair is skipped, and its entry's reason."""
 
 
 @dataclass(frozen=True)
@@ -67,8 +70,8 @@ class Entry:
 
     @property
     def untested(self) -> bool:
-        """True if it is skipped because its free rates could fit any data."""
-        return self.status == "skipped" and UNTESTABLE in self.warnings
+        """True if it is skipped because its free rates could fit any data, or it is all blinded."""
+        return self.status == "skipped" and any(each in NOT_TESTED for each in self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """As in the JSON report."""

@@ -20,11 +20,14 @@ def same_bytes(one: Item, two: Item) -> bool:
 
 def same_content(opened: Opened, path: str, treatment: Treatment) -> bool:
     """Whether b has the bins and numbers of a, or of every reference. Titles do not count."""
-    if len(opened.sides) != 2 or treatment.options.scale != 1:
+    if len(opened.sides) != 2 or treatment.options.scale != 1 or treatment.blind:
         return False
     sides = [*(opened.references.values() or opened.sides[:1]), opened.sides[1]]
     items = [side.items[path] for side in sides if path in side.items]
     try:
+        digests = [item.fingerprint() for item in items if item.fingerprint]
+        if len(digests) == len(items) and len(set(digests)) == 1:
+            return True  # which tells even of a class that cannot be read
         *others, b = (read_parts(item.load(), treatment.options.max_bins) for item in items)
     except Exception:  # what cannot be read is not known to be equal
         return False
@@ -36,11 +39,7 @@ def value_changed(opened: Opened, path: str) -> bool:
     first = opened.references.values() or opened.sides[:1]
     try:
         a, b = (
-            {
-                item.stored_bytes()
-                for side in sides
-                if (item := side.items.get(path)) and item.stored_bytes
-            }
+            {item.text() for side in sides if (item := side.items.get(path)) and item.text}
             for sides in (first, opened.sides[1:])
         )
     except Exception:  # it is not compared, so its damage must not stop anything

@@ -10,13 +10,14 @@ import numpy as np
 from histbayes.adapters.histogram_file import Item
 from histbayes.adapters.memory_file import unreadable
 from histbayes.adapters.systematics.spellings import variation_keys
-from histbayes.comparison.compare import UNTESTABLE, compare_binned
+from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.files.causes.measures import measures_of
 from histbayes.files.entry import (
     LISTED_FIELDS,
+    NOT_TESTED,
     STORED_FIELDS,
     Entry,
     compressed,
@@ -82,7 +83,7 @@ def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[
     if treatment.skip:
         return replace(entry, reason="excluded")
     if not opened.single and not any(item.is_histogram for item in items):
-        changed = CHANGED if value_changed(opened, path) else ""
+        changed = CHANGED if not treatment.blind and value_changed(opened, path) else ""
         return replace(entry, reason=f"a {entry.classname} is not a histogram{changed}")
     if not opened.single and all(item.left_out for item in items):
         return replace(entry, reason=items[0].left_out)
@@ -101,7 +102,7 @@ def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[
     try:
         return _compared(job, opened, entry, items, treatment)
     except Exception as error:  # a damaged object can fail in any way
-        reason = str(error) if isinstance(error, InputError) else unreadable(error)
+        reason = unreadable(error)
     if not isinstance(opened.sides[0].file, AlreadyRead) and same_content(opened, path, treatment):
         note = f"its content is equal, but a change could not have been tested: {reason}"
         return replace(entry, status="identical", p_value=1.0, change=0.0, notes=(note,))
@@ -111,8 +112,9 @@ def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[
 def _compared(
     job: Job, opened: Opened, entry: Entry, items: list[Item], treatment: Treatment
 ) -> Entry:
-    one_each = len(opened.sides) == 2 and not opened.references
-    if one_each and treatment.options.scale == 1 and same_bytes(*items):
+    # Whether the bytes are equal would tell of the blinded bins.
+    plain = len(opened.sides) == 2 and not opened.references and not treatment.blind
+    if plain and treatment.options.scale == 1 and same_bytes(*items):
         entry = replace(entry, status="identical", p_value=1.0, change=0.0)
         # One pair alone is worth decoding, for the paper's numbers.
         if not opened.single or not _readable(items[0]):
@@ -130,7 +132,10 @@ def _compared(
     pair = compared_pair(result)
     summary = {key: value for key, value in result.to_dict().items() if key in STORED_FIELDS}
     summary |= {key: tuple(summary[key]) for key in LISTED_FIELDS}
-    if strict and result.verdict != "identical":  # it fails, however its contents are read
+    untested = [reason for warning, reason in NOT_TESTED.items() if warning in result.warnings]
+    if (
+        strict and result.verdict != "identical" and not untested
+    ):  # it fails, however its contents are read
         summary["warnings"] = ()
     entry = replace(
         entry,
@@ -145,8 +150,8 @@ def _compared(
     if job.sketch:
         with suppress(Exception):  # the status must not depend on whether a picture was asked for
             entry = replace(entry, _drawings=(job.sketch(result),))
-    if UNTESTABLE in entry.warnings:  # neither a pass nor a failure, and no test to allow for
-        return replace(entry, status="skipped", reason="it cannot be tested", p_value=None)
+    if untested:  # neither a pass nor a failure, and no test to allow for
+        return replace(entry, status="skipped", reason=untested[0], p_value=None)
     if strict and result.verdict == "consistent":
         return replace(entry, reason=_small_change(result))
     if strict and result.verdict == "identical" and _rebinned(a, b):
@@ -167,13 +172,16 @@ def _sketch_uncompared(job: Job, sketch: Sketch, opened: Opened, entry: Entry) -
     """
     path, treatment = entry.path, job.settings.treatment(entry.path)
     drawings = []
-    if entry.status == "identical":  # by its bytes; the drawing shows the pair's posterior too
+    if (
+        entry.status == "identical" and not treatment.blind
+    ):  # by its bytes; the drawing shows the pair's posterior too
         with suppress(Exception):
             both = read_side(opened.sides[:1], path, treatment)
             drawings.append(sketch(compare_binned(both, both, treatment.options)))
         return tuple(drawings)
     for letter, sides in (("a", opened.sides[:1]), ("b", opened.sides[1:])):
-        if holders := [side for side in sides if path in side.items]:
+        hidden = letter == "a" and treatment.blind  # alone, it could not show the blinded range
+        if not hidden and (holders := [side for side in sides if path in side.items]):
             with suppress(Exception):
                 drawings.append(sketch(Unpaired(read_unpaired(holders, path, treatment), letter)))
     return tuple(drawings)

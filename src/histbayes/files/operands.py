@@ -38,6 +38,7 @@ def first_operands(first: First, settings: Settings) -> Job:
     if not isinstance(first, ReferenceFiles):
         operand, held = _operand(first, "dict a", settings)
         return Job((operand,), settings, held={operand: held} if held else {}).stamped()
+    settings.refuse_blinding()
     distinct = {identity(each): each for each in map(Operand.of, first.locations)}
     repeated = len(distinct) < len(first.locations)
     require_enough(len(distinct), " (a file that is named twice counts once)" * repeated)

@@ -1,7 +1,8 @@
 """Read the two sides of one path, as its settings ask."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from histbayes.adapters.constructors import of_kind
@@ -15,7 +16,8 @@ from histbayes.errors import InputError
 from histbayes.files.job import Job, Opened, Side
 from histbayes.files.runs.reference_side import reference_side
 from histbayes.files.settings import Treatment
-from histbayes.histogram.binned import Binned
+from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.blinding import blind_of, blinded
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.pairing import pair_up
 from histbayes.histogram.reshaping import reshaped
@@ -56,7 +58,7 @@ def read_sides(opened: Opened, path: str, treatment: Treatment) -> tuple[Binned,
     if lacking := [side.file.name for side in later if path not in side.items]:
         b = with_note(b, f"absent from {', '.join(lacking)}, and taken to be empty there")
     if not opened.references:
-        return finished_pair(read_sum([first], path, treatment), b, treatment)
+        return finished_pair(read_sum([first], path, treatment, facing=b.axes), b, treatment)
     b = reshaped(b, treatment.range, treatment.rebin)
     a = reference_side(opened, path, treatment, b, lambda side: read_side([side], path, treatment))
     return a, b
@@ -87,20 +89,31 @@ def changed_since(what: str) -> InputError:
 
 
 def read_side(sides: list[Side], path: str, treatment: Treatment) -> Binned:
-    """One side alone, without the sources and the covariance that the settings give a pair."""
+    """One side alone, without what the settings give a pair: sources, covariance and blinding."""
     if isinstance(sides[0].file, AlreadyRead):
         finished: Binned = sides[0].items[path].load()
         return finished
-    return reshaped(read_sum(sides, path, treatment), treatment.range, treatment.rebin)
+    return reshaped(
+        read_sum(sides, path, replace(treatment, blind=None)), treatment.range, treatment.rebin
+    )
 
 
-def read_sum(sides: list[Side], path: str, treatment: Treatment, *, is_b: bool = False) -> Binned:
-    """The sum over `sides`, which all have the path, in its stored bins."""
+def read_sum(
+    sides: list[Side],
+    path: str,
+    treatment: Treatment,
+    *,
+    is_b: bool = False,
+    facing: Sequence[Axis] = (),
+) -> Binned:
+    """The sum over `sides`, which all have the path, in its stored bins. `facing` are b's axes."""
     limit, auto = treatment.options.max_bins, treatment.finds_variations
     read = read_varied if auto and is_b else read_item
     parts = [part for side in sides for part in read(side.file, side.items[path], limit)]
     if auto and not is_b:
         parts = nominal_parts(parts)
+    if treatment.blind and not is_b:
+        parts = [blinded(part, blind_of(treatment.blind), facing) for part in parts]
     return of_kind(parts, treatment.kind, density=treatment.density, max_bins=limit)
 
 

@@ -174,6 +174,7 @@ def run_scan(
     sketch: Sketch | None = None,
 ) -> Scan:
     """With a `sketch`, entries bring their drawings."""
+    settings.refuse_blinding()
     first = replace(first_operands(reference, settings), sketch=sketch)
     return _scanned(first, run_operands(runs, first), executor, progress, rolling)
 

@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from histbayes.comparison.options import Options
-from histbayes.text.names import without_secrets
+from histbayes.errors import InputError
+from histbayes.text.names import listed, without_secrets
 
 OPTION_KEYS = tuple(each.name for each in fields(Options))
 
@@ -22,6 +23,8 @@ class Treatment:
     range: tuple[tuple[float, float], ...] = ()
     skip: bool = False
     require_identical: bool = False
+    blind: Any = None
+    """As it was given, in plain lists, so that reports can record it."""
     systematics: str | Mapping[str, Any] | None = None
     covariance: str | None = None
     """Where the matrix is, as ``file.root:path``."""
@@ -85,6 +88,23 @@ class Settings:
         by_rule = any(values.get("require_identical") for _, values in self.rules)
         return self.default.require_identical or by_rule
 
+    def refuse_blinding(self) -> None:
+        """Where b holds runs, a user would take those for blinded, and see them."""
+        if self.default.blind or any(values.get("blind") for _, values in self.rules):
+            raise InputError(
+                "blind hides only a's bins, so the runs of a scan or a run against references "
+                "would be shown whole: use range or exclude, or compare each run as a"
+            )
+
+    def check_blinding(self, paths: list[str]) -> None:
+        """A misspelt glob must not leave the data in sight."""
+        for glob, values in self.rules:
+            if values.get("blind") and not any(matches(path, glob) for path in paths):
+                raise InputError(
+                    f"{glob!r} is to be blinded, but matches none of {listed(paths)}: correct the "
+                    "glob, or remove it"
+                )
+
     def unused_globs(self, paths: list[str]) -> list[str]:
         """Those that match nothing, and so are probably misspelt."""
         globs = dict.fromkeys([*self.include, *self.exclude, *(glob for glob, _ in self.rules)])
@@ -93,6 +113,9 @@ class Settings:
     def to_dict(self) -> dict[str, Any]:
         """Laid out as in a settings file, for the record in reports."""
         default = asdict(self.default)
+        by_glob: dict[str, dict[str, Any]] = {}
+        for glob, values in self.rules:
+            by_glob.setdefault(glob, {}).update(values)
         plain: dict[str, Any] = _plain(
             default.pop("options")
             | {key: value for key, value in default.items() if value}
@@ -102,7 +125,7 @@ class Settings:
                 "exclude": self.exclude,
                 "ignore_missing": self.ignore_missing,
                 "require_identical": self.default.require_identical,
-                "histograms": dict(self.rules),
+                "histograms": by_glob,
             }
         )
         return plain

@@ -10,19 +10,22 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from histbayes.adapters.constructors import KINDS
 from histbayes.adapters.systematics.given import checked_setting
 from histbayes.comparison.options import axis_ranges, rebin_factors
 from histbayes.errors import InputError, about
 from histbayes.files.format_version import check_format_version
 from histbayes.files.settings import OPTION_KEYS, REGION_KEYS, Settings, Treatment
+from histbayes.histogram.blinding import blind_of
 from histbayes.text.names import without_secrets
 
 FORMAT_VERSION = 1
 _FOR_PATHS = (
     *(key for key in OPTION_KEYS if key not in ("alpha", "max_bins")),
     *("kind", "density", "rebin", "range", "skip", "systematics", "covariance"),
-    "require_identical",
+    *("require_identical", "blind"),
 )
 _FOR_FILES = ("include", "exclude", "ignore_missing")
 _AT_TOP = (*_FOR_PATHS, "alpha", "max_bins", *_FOR_FILES)
@@ -80,18 +83,23 @@ def _from_document(document: dict[str, Any], at_top: tuple[str, ...]) -> Setting
     for glob, table in tables.items():
         where = f' in [histograms."{glob}"]'
         values = _checked(table, _FOR_PATHS, where)
+        if isinstance(values.get("blind"), dict):
+            raise InputError(f"blind{where} has its glob already: give [low, high], or true")
         try:
             Treatment().changed(values)  # a wrong value shows now, even if no path matches
         except InputError as error:
             raise InputError(f"{error}{where}") from None
         rules.append((glob, values))
-    return replace(settings, rules=tuple(rules))
+    return replace(settings, rules=(*settings.rules, *rules))
 
 
 def _changed(settings: Settings, values: dict[str, Any]) -> Settings:
     for_files = {key: values.pop(key) for key in _FOR_FILES if key in values}
     for_regions = {key: values.pop(key) for key in REGION_KEYS if key in values}
     regions = replace(settings.regions, **for_regions)
+    if isinstance(values.get("blind"), dict):
+        by_glob = ((glob, {"blind": each}) for glob, each in values.pop("blind").items())
+        settings = replace(settings, rules=(*settings.rules, *by_glob))
     return replace(settings, default=settings.default.changed(values), regions=regions, **for_files)
 
 
@@ -142,6 +150,10 @@ def _value(key: str, value: Any) -> Any:
                 f"covariance must name a matrix, as 'file.root:path', not {value!r:.60}"
             )
         return os.fspath(value)
+    elif key == "blind" and isinstance(value, Mapping):
+        return {str(glob): _blind(each) for glob, each in value.items()}
+    elif key == "blind":
+        return _blind(value)
     elif key == "mass":
         return _mass(value)
     elif key == "samples":
@@ -151,6 +163,15 @@ def _value(key: str, value: Any) -> Any:
     elif key == "range":
         return axis_ranges(value)
     return value
+
+
+def _blind(value: Any) -> Any:
+    def plain(each: Any) -> Any:
+        if isinstance(each, np.ndarray | np.generic):
+            return each.tolist()
+        return [plain(part) for part in each] if isinstance(each, list | tuple) else each
+
+    return plain(value) if blind_of(value) else False
 
 
 def _mass(value: object) -> float | str:

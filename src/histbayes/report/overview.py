@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from histbayes.files.entry import Entry
+from histbayes.comparison.voice import Voice
+from histbayes.files.entry import BLINDED_REASON, Entry
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.settings import matches
 from histbayes.text.names import printable
@@ -24,11 +25,17 @@ def headline(results: FileComparison) -> str:
     basis = "required to be identical" if strict else f"alpha = {results.options['alpha']:g}"
     ending = f"({basis}){warned_text(sum(bool(entry.warnings) for entry in results.entries))}"
     untested = sum(entry.untested for entry in results.entries)
+    blinded = sum(entry.untested and entry.reason == BLINDED_REASON for entry in results.entries)
     if untested:
         warned = sum(bool(entry.warnings) for entry in results.entries) - untested
-        ending = f"({basis}){warned_text(warned)}; {untested:,} could not be tested"
+        ending = f"({basis}){warned_text(warned)}"
+        ending += f"; {untested - blinded:,} could not be tested" * (untested > blinded)
+        ending += f"; {blinded:,} blinded" * bool(blinded)
     if results.consistent and total == counts["missing"]:
-        return f"{NOT_TESTED}: the free rates of {untested:,} could fit any data"
+        causes = [f"the free rates of {untested - blinded:,} could fit any data"] * (
+            untested > blinded
+        )
+        return f"{NOT_TESTED}: " + "; ".join(causes + [f"{blinded:,} blinded"] * bool(blinded))
     if results.consistent:
         return f"PASSED: {total - counts['missing']:,} compared, none differs {ending}"
     return f"FAILED: {len(results.failures):,} of {total:,} {ending}"
@@ -42,11 +49,12 @@ def warned_text(count: int) -> str:
 def files_text(results: FileComparison) -> str:
     """Which file is a, and which are b."""
     first, *later = results.files
+    voice = Voice.of(results.options.get("labels"))
     if not later:
-        return printable(f"a = data, b = simulation, in {first}")
+        return printable(f"{voice.a} = data, {voice.b} = simulation, in {first}")
     if len(later) > _MOST_FILES:
         later = [later[0], "…", f"{later[-1]} ({len(later):,} files)"]
-    return printable(f"a = {first}, b = {' + '.join(later)}")
+    return printable(f"{voice.a} = {first}, {voice.b} = {' + '.join(later)}")
 
 
 def few_notes(notes: Sequence[str]) -> list[str]:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import json
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 from histbayes.adapters.analyses.combine.diagnostics import FOLDERS, read_diagnostics
@@ -29,6 +30,7 @@ def read_regions(
     *,
     mass: float | str | None = None,
     max_bins: int = MAX_BINS,
+    is_blinded: Callable[[str], bool] = lambda region: False,
 ) -> list[Region] | None:
     """All regions of an analysis; None for a plain ROOT file, whose names `layout` reads.
 
@@ -45,7 +47,7 @@ def read_regions(
         raise InputError(f"{name} has no directories: choose regions with include (--include)")
     if text.lstrip().startswith(("{", "[")):
         return read_workspace(_parsed(text, name), name, max_bins)
-    return read_datacard(text, name, Path(location).parent, mass, max_bins)
+    return read_datacard(text, name, Path(location).parent, mass, max_bins, is_blinded)
 
 
 def _text_of(location: str, name: str) -> str | None:

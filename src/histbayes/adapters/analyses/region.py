@@ -8,6 +8,7 @@ import numpy as np
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned
+from histbayes.histogram.blinding import Blind, blinded
 from histbayes.histogram.contents import is_whole
 from histbayes.histogram.sources import Term
 from histbayes.histogram.stacking import stacked
@@ -15,6 +16,7 @@ from histbayes.histogram.systematics.covariance import with_matrix
 
 FREE_OF_BOUNDS = "free rates may take any positive value, whatever their bounds"
 STARTED_AT_ONE = "a factor that does not start above 0 is started at 1"
+_ASIMOV = "the data are not whole numbers, as in an Asimov set: they are given Poisson errors"
 _NAMES_SHOWN = 8
 
 
@@ -38,6 +40,13 @@ class Region:
     covariance: Floats | None = None
     """That of the sum of all samples, for a file that keeps no sources."""
     background_covariance: Floats | None = None
+
+    def visible_data(self, blind: Blind | None) -> Binned:
+        """Whether they are whole numbers is decided again without the blinded bins."""
+        data = blinded(self.data, blind)
+        if blind is None or _ASIMOV not in data.notes:
+            return data
+        return blinded(observed(data.axes[0], np.nan_to_num(data.values), self.name), blind)
 
     def simulation(self, signal: bool) -> Binned:
         """The sum of the backgrounds, and of the signal too if it is asked for."""
@@ -69,8 +78,7 @@ def observed(axis: Axis, values: Floats, where: str) -> Binned:
     if is_whole(values):
         counts = np.rint(values)
         return Binned("counts", (axis,), counts, counts, name="data", stated=True)
-    note = "the data are not whole numbers, as in an Asimov set: they are given Poisson errors"
-    return Binned("weighted", (axis,), values, values, name="data", stated=True, notes=(note,))
+    return Binned("weighted", (axis,), values, values, name="data", stated=True, notes=(_ASIMOV,))
 
 
 def simulated(name: str, axis: Axis, *terms: Term) -> Binned:

@@ -30,8 +30,8 @@ class CommonFactor:
     def __str__(self) -> str:
         verb = "differs" if len(self.beyond) == 1 else "differ"
         return (
-            f"{len(self.explained):,} histograms differ only by one factor, a = {self.scale:.7g} × "
-            f"b: if that is expected, use --scale {self.scale:.7g}; "
+            f"{len(self.explained):,} histograms differ only by one factor in their yields: if "
+            f"that is expected, use --scale {self.scale:.7g}; "
             + (f"{listed(list(self.beyond))} {verb}" if self.beyond else "nothing differs")
             + " beyond it"
         )

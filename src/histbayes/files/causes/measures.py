@@ -26,7 +26,7 @@ class Measures(NamedTuple):
     chi2: float = 0.0
     """Of those bins, at equal totals."""
     roughness: float = 0.0
-    """The mean square step between neighbours' pulls: 1 by chance, whatever smooth change there is."""
+    """The mean square step between neighbours' pulls: 1 by chance, whatever smooth change."""
 
 
 def measures_of(result: Comparison) -> Measures | None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from histbayes.comparison.compare import UNTESTABLE
 from histbayes.comparison.models.references import FAR_REFERENCES
 from histbayes.files.causes.measures import YIELD_MODELS
 from histbayes.files.causes.scatter import scatter_notes
@@ -19,7 +20,7 @@ def notes_on(job: Job, entries: Sequence[Entry]) -> Iterator[str]:
     for glob in job.settings.unused_globs([entry.path for entry in entries]):
         yield f"the glob {glob!r} matches nothing"
     separate_regions = len(job.operands) == 1 and not job.settings.regions.joint
-    if separate_regions and len(entries) > 1 and any(entry.untested for entry in entries):
+    if separate_regions and len(entries) > 1 and any(UNTESTABLE in e.warnings for e in entries):
         yield "joint=True (--joint) lets the other regions set the free rates"
     if changed := [e.path for e in entries if e.status == "skipped" and e.reason.endswith(CHANGED)]:
         yield f"strings or numbers that changed, and are not compared: {listed(changed)}"

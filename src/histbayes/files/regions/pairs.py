@@ -14,6 +14,7 @@ from histbayes.files.job import Operand, Side
 from histbayes.files.reading import finished_pair, read_sum
 from histbayes.files.settings import Settings, Treatment
 from histbayes.histogram.binned import Binned
+from histbayes.histogram.blinding import blind_of
 
 Sides: TypeAlias = tuple[Binned, Binned] | InputError
 """A region's data and simulation, or why it has none."""
@@ -23,7 +24,7 @@ def read_pairs(operand: Operand, settings: Settings) -> tuple[dict[str, Sides], 
     """The regions by name, and the notes on the whole analysis."""
     asked, limit = settings.regions, settings.default.options.max_bins
     name, location, inside = operand
-    regions = read_regions(location, name, inside, mass=asked.mass, max_bins=limit)
+    regions = read_regions(location, name, inside, mass=asked.mass, max_bins=limit, is_blinded=lambda region: bool(settings.treatment(region).blind))
     if regions is None:
         with open_file(location, limit, name) as file:
             return _PlainFile(file, inside, settings).pairs()
@@ -43,9 +44,8 @@ def read_pairs(operand: Operand, settings: Settings) -> tuple[dict[str, Sides], 
         if treatment.finds_variations:  # the model has them already
             treatment = replace(treatment, systematics=None)
         try:
-            pairs[region.name] = finished_pair(
-                region.data, region.simulation(asked.signal), treatment
-            )
+            data = region.visible_data(blind_of(treatment.blind))
+            pairs[region.name] = finished_pair(data, region.simulation(asked.signal), treatment)
         except InputError as error:
             pairs[region.name] = error
     return pairs, _signal_note(regions, included=asked.signal)

@@ -60,7 +60,7 @@ def _samples(
             try:
                 samples.append(replace(read(side), origin=name))
             except Exception as error:  # a damaged object can fail in any way
-                cause = str(error) if isinstance(error, InputError) else unreadable(error)
+                cause = unreadable(error)
                 if not any(remark.endswith(cause) for remark in remarks):
                     remarks.append(f"{name}: {cause}")
     return samples, remarks

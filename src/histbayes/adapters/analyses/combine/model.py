@@ -6,6 +6,7 @@ interpolation, which is not Combine's.
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -37,7 +38,7 @@ _UNSPLIT_MODE = 2  # of autoMCStats: templates are morphed without splitting off
 
 
 def read_datacard(
-    text: str, name: str, folder: Path, mass: float | str | None, max_bins: int
+    text: str, name: str, folder: Path, mass: float | str | None, max_bins: int, is_blinded: Callable[[str], bool]
 ) -> list[Region]:
     """A region for each channel. `name` is for messages, and `folder` is where the card lies."""
     card = parse_card(text, name)
@@ -45,7 +46,7 @@ def read_datacard(
     for effect in card.effects:
         effects[effect.column].append(effect)
     with Shapes(card, folder, mass, max_bins) as shapes:
-        return [_Channel(card, shapes, channel).region(effects) for channel in card.observations]
+        return [_Channel(card, shapes, channel, is_blinded(channel)).region(effects) for channel in card.observations]
 
 
 @dataclass
@@ -69,10 +70,10 @@ class _Sources:
 class _Channel:
     """Builds one region."""
 
-    def __init__(self, card: Card, shapes: Shapes, name: str) -> None:
+    def __init__(self, card: Card, shapes: Shapes, name: str, blinded: bool) -> None:
         self._card, self._shapes, self._name = card, shapes, name
         self._approximations = Approximations()
-        self._data = self._read_data()
+        self._data = self._read_data(blinded)
 
     def region(self, effects: dict[Column, list[Effect]]) -> Region:
         card = self._card
@@ -86,7 +87,7 @@ class _Channel:
             notes += ("the templates' bin errors are not used, since there is no autoMCStats",)
         return Region(self._name, self._data, tuple(filter(None, samples)), notes)
 
-    def _read_data(self) -> Binned:
+    def _read_data(self, blinded: bool) -> Binned:
         stated, stated_on = self._card.observations[self._name], self._card.observation_line
         line = self._shapes.line_for(self._name, "data_obs")
         if line is None:
@@ -97,7 +98,8 @@ class _Channel:
             return observed(numbered_axis(1), np.array([stated]), str(stated_on))
         stored = self._shapes.read(line, self._name, "data_obs")
         total = stored.values.sum()
-        if stated != -1 and abs(total - stated) > _OBSERVATION_TOLERANCE * abs(stated):
+        checked = stated != -1 and not blinded  # a mismatch would tell of the blinded bins
+        if checked and abs(total - stated) > _OBSERVATION_TOLERANCE * abs(stated):
             raise stated_on.error(
                 f"the observation of {self._name} is {stated:g}, but {stored.name!r} holds "
                 f"{total:g}: correct it, or write -1"
