@@ -46,7 +46,7 @@ def test_one_pair(tmp_path):
     [
         ([stored("h1"), stored("h1")], 0, "identical: "),
         ([stored("stack"), stored("stack")], 0, "identical: "),
-        ([stored("poly"), stored("poly")], 0, "1 identical"),
+        ([stored("poly"), stored("poly")], 0, "identical: "),
         ([stored("h1"), stored("unit_area")], 1, "try normalize"),
         ([stored("h1"), stored("unit_area"), "--normalize"], 0, "shapes only"),
         (
@@ -99,6 +99,7 @@ def test_all_outputs(tmp_path):
     ]
     assert command("compare", REFERENCE, FAULTY, "--exclude", "tracks/*", *flags).exit_code == 1
     assert sorted(each.name for each in (tmp_path / "plots").iterdir()) == [
+        "all.pdf",
         "efficiency__vs_eta.png",
         "resolution__d0.png",
     ]

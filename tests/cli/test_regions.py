@@ -25,7 +25,11 @@ def test_each_region_is_drawn_whatever_its_status(tmp_path):
     card = counting_card(tmp_path, "r rateParam mm dy 1")
     result = command("regions", card, "--plots", tmp_path / "figures")
     assert "as many free rates as bins" in result.output
-    assert sorted(each.name for each in (tmp_path / "figures").iterdir()) == ["ee.png", "mm.png"]
+    assert sorted(each.name for each in (tmp_path / "figures").iterdir()) == [
+        "all.pdf",
+        "ee.png",
+        "mm.png",
+    ]
 
 
 def test_mistakes_end_in_status_2(tmp_path):

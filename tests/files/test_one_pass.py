@@ -54,7 +54,9 @@ def test_whole_files_with_figures_and_a_page(calls, strict):
     a = write_root("a.root", {"far": [90, 9], "near": [9, 9], "same": [1, 2], "missing": [3]})
     b = write_root("b.root", {"far": [9, 90], "near": [9, 8], "same": [1, 2], "added": [4]})
     command("compare", a, b, "--html", "r.html", "--plots", "d", *strict)
-    assert {path.stem for path in Path("d").iterdir()} == ({"far", "near"} if strict else {"far"})
+    assert {path.stem for path in Path("d").glob("*.png")} == (
+        {"far", "near"} if strict else {"far"}
+    )
     assert totals(calls) == {"a.root": 1, "b.root": 1, "compared": 3}
 
 

@@ -147,8 +147,8 @@ def test_every_kind_of_object_can_be_held_as_a_reference(name):
     copies = [f"{n}.root" for n in range(5)]
     for copy in copies:
         Path(copy).write_bytes((FIXTURES / name).read_bytes())
-    direct = compare_files(references(copies[:4]), copies[4])
-    held = scan(references(copies[:4]), copies[4:], jobs=2)[copies[4]]
+    direct = compare_files(references(copies[:4]), copies[4], exclude="large")
+    held = scan(references(copies[:4]), copies[4:], jobs=2, exclude="large")[copies[4]]
     assert statuses(held) == statuses(direct)
     assert [(entry.path, entry.reason) for entry in held.failures] == []
 

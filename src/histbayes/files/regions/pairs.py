@@ -24,7 +24,14 @@ def read_pairs(operand: Operand, settings: Settings) -> tuple[dict[str, Sides], 
     """The regions by name, and the notes on the whole analysis."""
     asked, limit = settings.regions, settings.default.options.max_bins
     name, location, inside = operand
-    regions = read_regions(location, name, inside, mass=asked.mass, max_bins=limit, is_blinded=lambda region: bool(settings.treatment(region).blind))
+    regions = read_regions(
+        location,
+        name,
+        inside,
+        mass=asked.mass,
+        max_bins=limit,
+        is_blinded=lambda region: bool(settings.treatment(region).blind),
+    )
     if regions is None:
         with open_file(location, limit, name) as file:
             return _PlainFile(file, inside, settings).pairs()

@@ -38,7 +38,12 @@ _UNSPLIT_MODE = 2  # of autoMCStats: templates are morphed without splitting off
 
 
 def read_datacard(
-    text: str, name: str, folder: Path, mass: float | str | None, max_bins: int, is_blinded: Callable[[str], bool]
+    text: str,
+    name: str,
+    folder: Path,
+    mass: float | str | None,
+    max_bins: int,
+    is_blinded: Callable[[str], bool],
 ) -> list[Region]:
     """A region for each channel. `name` is for messages, and `folder` is where the card lies."""
     card = parse_card(text, name)
@@ -46,7 +51,10 @@ def read_datacard(
     for effect in card.effects:
         effects[effect.column].append(effect)
     with Shapes(card, folder, mass, max_bins) as shapes:
-        return [_Channel(card, shapes, channel, is_blinded(channel)).region(effects) for channel in card.observations]
+        return [
+            _Channel(card, shapes, channel, is_blinded(channel)).region(effects)
+            for channel in card.observations
+        ]
 
 
 @dataclass
