@@ -147,7 +147,7 @@ def _normal(centre: Centre, samples: Deviations, layouts: list[Layout], normaliz
     return Normal(
         centre,
         learned(samples, trends),
-        Yardstick.of(scores, float(np.median(unexplained))),
+        Yardstick.of(scores, float(np.median(unexplained)), centre.values.size),
         usual_variance,
     )
 

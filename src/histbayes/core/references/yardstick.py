@@ -28,6 +28,9 @@ _PRIOR_SAMPLES = 4
 _PRIOR_SPREAD = 1.3
 _WITHOUT_DRIFT = 0.25  # the share of that spread which is left if the errors explain the references
 _MOST_FREEDOM = 10  # real runs have long tails, however many of them there are
+# A few references of a few bins often miss a whole family of good runs. The spread is widened by
+# the first factor if they hold so few numbers in all, and not at all from the second on.
+_NUMBERS, _WIDENING = (50, 100), (1.25, 1.0)
 
 
 class Scores(NamedTuple):
@@ -57,7 +60,7 @@ class Yardstick(NamedTuple):
     freedom: int
 
     @classmethod
-    def of(cls, scores: Sequence[Scores], unexplained: float) -> "Yardstick":
+    def of(cls, scores: Sequence[Scores], unexplained: float, bins: int) -> "Yardstick":
         """`unexplained` is the share of a bin's variance that is neither its error nor a mode."""
         count, table = len(scores), np.array(scores)
         # Drift that the model cannot follow has long tails, whether it shows in the variances or
@@ -67,7 +70,7 @@ class Yardstick(NamedTuple):
         prior = _PRIOR_SPREAD * np.array(Scores(across=doubt, single=doubt, along=1))
         freedom = count - 1 + _PRIOR_SAMPLES
         variance = (count * table.var(axis=0) + _PRIOR_SAMPLES * prior**2) / freedom
-        spread = np.sqrt(variance * (1 + 1 / count))
+        spread = np.sqrt(variance * (1 + 1 / count)) * np.interp(count * bins, _NUMBERS, _WIDENING)
         return cls(table.mean(axis=0), spread, min(freedom, _MOST_FREEDOM))
 
     def p_value(self, fit: Fit, found: Search) -> float:
