@@ -8,7 +8,7 @@ from helpers import DATA, FAULTY, REFERENCE, RESEEDED, command, write_root
 
 from histbayes import InputError, compare_files, load_report, scan
 from histbayes.view.colours import STATUS_CELLS
-from histbayes.view.scan_grid import grid_of
+from histbayes.view.scans.grid import grid_of
 
 
 @pytest.mark.parametrize("inside", ["", ":h"])

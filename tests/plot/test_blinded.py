@@ -9,7 +9,8 @@ from matplotlib import pyplot
 
 from histbayes import compare, references, varied
 from histbayes.report.packing import inflated, packed_drawing, scan_drawing
-from histbayes.view.bins import projected, view_of
+from histbayes.view.bins.choosing import view_of
+from histbayes.view.bins.reshaping import projected
 from histbayes.view.blinding import veil_of
 
 

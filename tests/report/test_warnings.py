@@ -11,7 +11,7 @@ from matplotlib import pyplot
 from histbayes import compare_files, load_report, scan
 from histbayes.testing import assert_consistent
 from histbayes.view.remedies import with_flags
-from histbayes.view.scan_grid import grid_of
+from histbayes.view.scans.grid import grid_of
 
 WORDS = "seem set by hand"
 

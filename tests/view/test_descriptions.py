@@ -1,9 +1,7 @@
 """What `view` decides, and that the figure and the page are given the same."""
 
-import base64
-import json
 import re
-import zlib
+from dataclasses import replace
 
 import hist
 import matplotlib as mpl
@@ -12,14 +10,14 @@ import pytest
 from helpers import PROJECT, filled, read
 from matplotlib import pyplot
 
-from histbayes import compare
+from histbayes import compare, measured, varied
 from histbayes.files.job import Unpaired
-from histbayes.report.packing import packed_drawing
+from histbayes.report.packing import inflated, packed_drawing
 from histbayes.view.colours import PALETTES
 
 
 def on_page(subject):
-    return json.loads(zlib.decompress(base64.b64decode(packed_drawing(subject))))
+    return inflated(packed_drawing(subject))
 
 
 def layer(panel, kind):
@@ -92,3 +90,43 @@ def test_the_scripts_hold_no_colour():
         assert (
             re.findall(r'"#[0-9a-f]{3,6}"|"(?:black|white|red)"', script.read_text("utf-8")) == []
         )
+
+
+def test_an_axis_that_is_mostly_empty_is_cropped_with_its_findings():
+    a, b = np.zeros((2, 1000))
+    a[500:510], b[500:510] = 900, 900
+    b[503] = 100
+    [spectrum] = on_page(compare(filled(a), filled(b)))["spectra"]
+    edges = numbers(spectrum["axis"]["edges"])
+    assert list(edges) == list(range(498, 513))
+    assert edges[layer(spectrum["main"], "Shade")["spans"]].tolist() == [[503, 504]]
+    [blinded] = on_page(compare(filled(a), filled(b), blind=(900, 1000)))["spectra"]
+    assert numbers(blinded["axis"]["edges"])[-1] == 1000
+
+
+def test_a_counting_experiment_has_no_numbers_on_its_axis():
+    [spectrum] = on_page(compare([12], [15]))["spectra"]
+    assert (spectrum["axis"]["title"], spectrum["axis"]["categories"]) == ("", [""])
+
+
+def test_the_ratio_grows_for_a_stretch_of_bins_but_not_for_one():
+    def top(high_bins):
+        a = [4000] * high_bins + [1000] * (20 - high_bins)
+        return on_page(compare(a, [1000] * 20))["spectra"][0]["lower"]["limits"][1]
+
+    assert top(1) < 2.5
+    assert 4 < top(5) < 5
+
+
+def test_a_log_scale_reaches_the_smallest_component():
+    parts = {"large": filled([9000, 8000], [1, 1]), "small": filled([3, 2], [1, 1])}
+    [spectrum] = on_page(compare(filled([9000, 8000]), parts))["spectra"]
+    assert spectrum["main"]["log_limits"][0] < 3
+
+
+def test_published_values_keep_their_errors_and_get_a_ratio():
+    published = varied(measured([100, 10], errors=[8, 2]), {"lumi": 0.05})
+    published = replace(published, clues=replace(published.clues, published=True))
+    [spectrum] = on_page(compare(published, measured([80, 20], errors=[1, 1])))["spectra"]
+    assert layer(spectrum["main"], "Points")["series"]["below"] == "8 2"
+    assert spectrum["lower"]["title"] == "a / b"

@@ -8,12 +8,12 @@ from sourced import against, moved_by, sample
 from histbayes import measured
 from histbayes.comparison.compare import compare_binned
 from histbayes.comparison.options import Options
-from histbayes.view.bins import view_of
+from histbayes.view.bins.choosing import view_of
 from histbayes.view.choices import Choices
 from histbayes.view.layers import Hatch, Marks, Points, Stack
 from histbayes.view.maps import maps_of
 from histbayes.view.names import Names
-from histbayes.view.spectrum import spectra_of
+from histbayes.view.spectra.spectrum import spectra_of
 
 HALF = (1.2 - 1 / 1.2) / 2  # of the difference between the factors at +1σ and at −1σ
 

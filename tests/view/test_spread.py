@@ -6,12 +6,12 @@ import pytest
 from matplotlib import pyplot
 
 from histbayes import compare, efficiency, references
-from histbayes.view.bins import view_of
+from histbayes.view.bins.choosing import view_of
 from histbayes.view.choices import Choices
 from histbayes.view.layers import Band, Points
 from histbayes.view.maps import maps_of
 from histbayes.view.names import names_of
-from histbayes.view.spectrum import spectra_of
+from histbayes.view.spectra.spectrum import spectra_of
 
 COUNT, DRIFT = 60, 0.05
 

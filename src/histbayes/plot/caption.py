@@ -14,7 +14,8 @@ from histbayes.plot.labels import label, literal
 from histbayes.text.markup import plain_text
 from histbayes.text.names import split_unit
 from histbayes.text.numbers import p_text
-from histbayes.view.bins import View, is_untested
+from histbayes.view.bins.choosing import is_untested
+from histbayes.view.bins.shown import View
 from histbayes.view.colours import UNTESTED_TEXT, VERDICT_TEXT, WARNING_TEXT
 from histbayes.view.remedies import with_flags
 

@@ -21,12 +21,13 @@ from histbayes.plot.maps import draw_maps
 from histbayes.plot.placement import INSET_SIZE, arrange
 from histbayes.plot.posterior import draw_posterior
 from histbayes.plot.spectrum import draw_spectrum
-from histbayes.view.bins import View, is_untested, view_of
-from histbayes.view.irregular import drawn_dimensions
+from histbayes.view.bins.choosing import is_untested, view_of
+from histbayes.view.bins.irregular import drawn_dimensions
+from histbayes.view.bins.shown import View
 from histbayes.view.maps import maps_of
 from histbayes.view.names import names_of, speaking_of
 from histbayes.view.posterior import posterior_curve
-from histbayes.view.spectrum import Spectrum, spectra_of
+from histbayes.view.spectra.spectrum import Spectrum, spectra_of
 
 _MOST_BINS = {1: 2000, 2: 400, 3: 200}  # along each axis, by the number of dimensions
 _POSTERIOR_POINTS = 400

@@ -20,7 +20,7 @@ from histbayes.view.colours import (
     MARKED_CELL_RIM,
     STATUS_CELLS,
 )
-from histbayes.view.scan_grid import grid_of
+from histbayes.view.scans.grid import grid_of
 
 _MOST_NAMED_RUNS = 80
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 
 from histbayes.core.arrays import Floats
 from histbayes.view.colours import BLINDED
@@ -24,11 +25,13 @@ from histbayes.view.layers import (
     Step,
 )
 from histbayes.view.series import Series
-from histbayes.view.spectrum import CROWDED
+from histbayes.view.spectra.spectrum import CROWDED
 
 LegendRows: TypeAlias = list[tuple[Any, str]]
 """Each row's handle and name."""
 
+# An outline of our own, since the styles' fonts differ in their arrows.
+_ARROW = np.array([(0, 10), (5, 2), (1, 2), (1, -10), (-1, -10), (-1, 2), (-5, 2), (0, 10)])
 _SMALLER_MARKERS = 60  # from this many bins on
 
 
@@ -129,8 +132,8 @@ def _stack(ax: Axes, stack: Stack, edges: Floats) -> LegendRows:
 
 def _arrows(ax: Axes, arrows: Arrows, edges: Floats) -> None:
     for bins, height, marker in (
-        (arrows.up, 0.86, r"$\uparrow$"),
-        (arrows.down, 0.1, r"$\downarrow$"),
+        (arrows.up, 0.86, Path(_ARROW)),
+        (arrows.down, 0.1, Path(-_ARROW)),
     ):
         if bins.size:
             ax.plot(
@@ -139,7 +142,8 @@ def _arrows(ax: Axes, arrows: Arrows, edges: Floats) -> None:
                 transform=ax.get_xaxis_transform(),
                 linestyle="",
                 marker=marker,
-                markersize=11 * _size(),
+                markersize=10 * _size(),
+                markeredgewidth=0,
                 color=arrows.colour,
                 gid="arrows",
             )

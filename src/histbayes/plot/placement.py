@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 from histbayes.core.arrays import Floats
 from histbayes.plot.layers import LegendRows
 from histbayes.plot.legend import Shape, add_legend, shapes_for
-from histbayes.view.spectrum import Spectrum
+from histbayes.view.spectra.spectrum import Spectrum
 
 # All lengths are fractions of the axes.
 _MARGIN = 0.025

@@ -22,7 +22,7 @@ def draw_posterior(ax: Axes, curve: Curve, *, inset: bool) -> None:
         ax.set_yticks([])
         ax.minorticks_off()
         ax.tick_params(labelsize="x-small", length=3, pad=2, top=False)
-        ax.set_xlabel("π, share of bins alike", fontsize="x-small", labelpad=1, loc="center")
+        ax.set_xlabel(curve.x_title, fontsize="x-small", labelpad=1, loc="center")
         ax.set_ylabel(curve.y_title, fontsize="x-small", labelpad=2, loc="center")
     else:
         ax.set_xlabel(curve.x_title)

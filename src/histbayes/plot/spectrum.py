@@ -7,7 +7,7 @@ from histbayes.plot.layers import LegendRows, draw_layer
 from histbayes.plot.ticks import mark_axis
 from histbayes.view.axes import DrawnAxis
 from histbayes.view.layers import Marks, Panel, Shade, Stack, Step
-from histbayes.view.spectrum import Spectrum
+from histbayes.view.spectra.spectrum import Spectrum
 
 
 def draw_spectrum(main: Axes, lower: Axes | None, spectrum: Spectrum, *, logy: bool) -> LegendRows:
@@ -17,6 +17,8 @@ def draw_spectrum(main: Axes, lower: Axes | None, spectrum: Spectrum, *, logy: b
     if lower is not None and spectrum.lower is not None:
         rows += _draw_panel(lower, spectrum.lower, spectrum.axis, logy=False, is_main=False)
         lower.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], prune="upper"))
+        # A power of ten over this panel would push the two apart.
+        lower.ticklabel_format(axis="y", scilimits=(-5, 6))
         lower.set_ylabel(spectrum.lower.title, loc="center")
         if not main.get_shared_x_axes().joined(main, lower):
             main.sharex(lower)

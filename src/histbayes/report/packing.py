@@ -13,17 +13,18 @@ from histbayes.core.arrays import Floats
 from histbayes.files.job import Unpaired
 from histbayes.text.markup import plain_text
 from histbayes.view.axes import DrawnAxis
-from histbayes.view.bins import View, is_untested, view_of, view_of_one
+from histbayes.view.bins.choosing import is_untested, view_of, view_of_one
+from histbayes.view.bins.irregular import drawn_dimensions
+from histbayes.view.bins.shown import View
 from histbayes.view.choices import Choices
 from histbayes.view.colours import EVIDENCE_PALETTE, Colour
-from histbayes.view.irregular import drawn_dimensions
 from histbayes.view.layers import Layer, Panel, Stack
 from histbayes.view.maps import Map, maps_of
 from histbayes.view.names import Names, names_of
 from histbayes.view.posterior import posterior_curve
+from histbayes.view.scans.trends import Trend, measures_of
 from histbayes.view.series import Series
-from histbayes.view.spectrum import Spectrum, spectra_of
-from histbayes.view.trends import Trend, measures_of
+from histbayes.view.spectra.spectrum import Spectrum, spectra_of
 
 _MOST_BINS = {1: 600, 2: 110, 3: 200}  # along each axis, by the number of dimensions
 _POSTERIOR_POINTS = 80

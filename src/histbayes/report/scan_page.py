@@ -13,8 +13,8 @@ from histbayes.report.packing import css, deflated, inflated, packed_trend, scan
 from histbayes.report.scan_table import change_lines, scan_lines
 from histbayes.text.names import printable
 from histbayes.view import colours
-from histbayes.view.scan_grid import ScanGrid, grid_of, shades_of
-from histbayes.view.trends import Measure, trend_of
+from histbayes.view.scans.grid import ScanGrid, grid_of, shades_of
+from histbayes.view.scans.trends import Measure, trend_of
 
 __all__ = ["as_scan_page", "scan_drawing"]
 

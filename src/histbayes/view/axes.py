@@ -59,6 +59,9 @@ def drawn_axis(axis: Axis, typeset: Typeset, *, log: bool = False) -> DrawnAxis:
         if present
     )
     title = typeset(axis.title or axis.name or ("bin" if axis.indexed else ""))
+    if axis.extent == 1 and axis.labels is None and not (axis.title or axis.name):
+        # A counting experiment has no variable, and its edges mean nothing.
+        return DrawnAxis("", np.array([0.0, 1.0]), False, (0, 1), (), ("",), whole_numbers=False)
     whole_numbers = axis.indexed or axis.integer
     categories = None if axis.labels is None else tuple(axis.labels)
     return DrawnAxis(title, edges, log, closed, open_bins, categories, whole_numbers)

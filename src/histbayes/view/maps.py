@@ -7,7 +7,7 @@ import numpy as np
 from histbayes.core.arrays import Box, Floats, Ints
 from histbayes.view import colours, ranges, spread
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
-from histbayes.view.bins import View
+from histbayes.view.bins.shown import View
 from histbayes.view.blinding import Veil, veil_of
 from histbayes.view.choices import Choices
 from histbayes.view.names import Names, Typeset, value_title

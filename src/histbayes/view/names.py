@@ -5,18 +5,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from histbayes.comparison.compare import BLINDED
 from histbayes.comparison.models.references import ReferenceModel
 from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of
 from histbayes.comparison.voice import Voice
 from histbayes.histogram.bin_names import side_names
-from histbayes.view.bins import View
+from histbayes.view.bins.shown import View
 
 Typeset: TypeAlias = Callable[[str], str]
 """Turns text as its author wrote it, perhaps in ROOT's markup, into what a renderer can show."""
 
 _LONGEST_NAME, _SHORTENED_NAME = 40, 37  # characters
-_BRIEF = 12  # characters that fit beside the lower panel
+_BRIEF, _BOTH_IN_A_LINE = 12, 10  # characters that fit beside the lower panel
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,11 @@ class Names:
     b: str = "b"
     letters: bool = True
     """Whether the words that go with the drawing speak of a and b."""
+
+    @property
+    def are_brief(self) -> bool:
+        """Whether each fits beside the lower panel."""
+        return max(_length(self.a), _length(self.b)) <= _BRIEF
 
     def briefly(self, letter: str) -> str:
         """One side's name if it is short, and otherwise its letter."""
@@ -40,9 +44,9 @@ class Names:
 
     def joined(self, sign: str) -> str:
         """The title of the lower panel, such as "Data / MC"."""
-        if _length(self.a + self.b) <= _BRIEF:
+        if _length(self.a + self.b) <= _BOTH_IN_A_LINE:
             return f"{self.a} {sign} {self.b}"
-        return f"a {sign} b" if self.letters else f"{self.a} {sign}\n{self.b}"
+        return f"{self.a} {sign}\n{self.b}" if self.are_brief else f"a {sign} b"
 
 
 def _length(name: str) -> int:
@@ -62,9 +66,10 @@ def names_of(
     A report has notes that speak of a and b, but a figure has its `caption_only`.
     """
     a, b = map(typeset, labels or result.options.labels or _own_names(result))
-    silent = caption_only and not (result.findings or set(result.warnings) - {BLINDED})
-    spoken = not (silent or Voice.of(result.options.labels).labelled)
-    too_long = max(_length(a), _length(b)) > _BRIEF and result.model != "references"
+    spoken = not Voice.of(result.options.labels).labelled
+    if caption_only and spoken:
+        spoken = _has_letters([*result.warnings, *(each.text for each in result.findings[:1])])
+    too_long = not Names(a, b).are_brief and result.model != "references"
     return Names(a, b, letters=spoken or too_long or a == b)
 
 
@@ -73,7 +78,12 @@ def speaking_of(result: Comparison, labels: Sequence[str] | None) -> Comparison:
     if labels is None and not result.options.labels and _own_names(result) == ["Data", "MC"]:
         labels = _own_names(result)
     # Warnings, and findings in projections, are worded already.
-    if labels is None or not result.findings or result.warnings or blamed_axes(result):
+    if (
+        labels is None
+        or not result.findings
+        or _has_letters(result.warnings)
+        or blamed_axes(result)
+    ):
         return result
     options = replace(result.options, labels=(labels[0], labels[1]))
     model: Any = model_of(result)
@@ -82,6 +92,10 @@ def speaking_of(result: Comparison, labels: Sequence[str] | None) -> Comparison:
     else:
         model = replace(model, options=options)
     return replace(result, options=options, _model=model)
+
+
+def _has_letters(sentences: Sequence[str]) -> bool:
+    return any(re.search(r"\b[ab]\b", each) for each in sentences)
 
 
 def _own_names(result: Comparison) -> list[str]:

@@ -27,7 +27,7 @@ class Curve:
     filled_from: float = 0.5
     colour: str = colours.POSTERIOR
     opacity: float = colours.SHADE_OPACITY
-    x_title: str = "π, the share of bins with one source"
+    x_title: str = "π, share of bins alike"
     y_title: str = "p(π|m,n)"
 
 

@@ -19,6 +19,7 @@ _CLEAR_SIGMAS = 3  # and for every bin that is this far off
 _LOWER_HEADROOM = 1.15
 _RATIO_REACH = (1e-6, 1.2)  # the least and the most that a ratio panel shows on each side of 1
 _FAR_RATIO = 1.8  # if the median ratio is higher, the panel centres on that and not on 1
+_MANY_ARROWS, _HIGHEST_RATIO = 3, 6  # for so many clear bins off its top, it grows up to this ratio
 _BULK = (0.01, 0.99)  # quantiles: fits that failed should not take the whole colour scale
 _BEYOND_BULK = 0.5  # of the bulk's range, so that cells far outside it have a colour of their own
 _FLAT = 1e-6  # values that differ by a smaller share are one number, rounded in several ways
@@ -75,7 +76,9 @@ def lower_range(points: Series, band: Series, *, ratio: bool) -> Limits:
     median = float(np.sort(points.values[finite])[ordered.size // 2])
     least, most = _RATIO_REACH
     half = min(max(half, least), most)
-    return (0.0, 2 * median) if median > _FAR_RATIO else (max(1 - half, 0.0), 1 + half)
+    low, high = (0.0, 2 * median) if median > _FAR_RATIO else (max(1 - half, 0.0), 1 + half)
+    beyond = points.values[clear & (points.values > high) & (points.values < _HIGHEST_RATIO)]
+    return low, _LOWER_HEADROOM * float(beyond.max()) if beyond.size >= _MANY_ARROWS else high
 
 
 def colour_range(values: Floats, kind: Kind) -> Limits:

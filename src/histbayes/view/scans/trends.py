@@ -12,10 +12,10 @@ from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.sources import systematic_variance
 from histbayes.view import colours, ranges
 from histbayes.view.axes import DrawnAxis, drawn_axis
-from histbayes.view.bins import View
+from histbayes.view.bins.shown import View
 from histbayes.view.blinding import spans_of
 from histbayes.view.layers import Arrows, Layer, Level, Panel, Points, Shade, Step
-from histbayes.view.scan_grid import ScanGrid
+from histbayes.view.scans.grid import ScanGrid
 from histbayes.view.series import Series
 
 _ROOM_OVER_ALPHA = 2  # the panel of p-values reaches this many times as high as alpha's line

@@ -11,7 +11,8 @@ from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.cumulative import accumulated
 from histbayes.view import colours, ranges, spread
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
-from histbayes.view.bins import View, projected
+from histbayes.view.bins.reshaping import projected
+from histbayes.view.bins.shown import View
 from histbayes.view.choices import Choices
 from histbayes.view.layers import (
     Hatch,
@@ -21,10 +22,10 @@ from histbayes.view.layers import (
     Stack,
     Step,
 )
-from histbayes.view.lower_panel import hatch_colour, lower_panel, marks, shades
 from histbayes.view.names import Names, Typeset, value_title
 from histbayes.view.series import Series, series_of
-from histbayes.view.stacks import check_names, signal_colour, stack_of
+from histbayes.view.spectra.lower_panel import hatch_colour, lower_panel, marks, shades
+from histbayes.view.spectra.stacks import check_names, signal_colour, stack_of
 
 CROWDED = 150  # from this many bins on, markers would merge into a blot
 _UNEVEN = 1.01  # bins are uneven if the widest is this many times as wide as the narrowest
@@ -68,6 +69,7 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
     layers: list[Layer] = []
     heights: list[Floats] = []
     hanging: list[Floats] = []
+    peaks: list[float] = []  # of the components and signals, which a log scale must reach down to
     stacked = "b" if view.b.components and "b" in view.letters else "a"
     check_names(view.a if stacked == "a" and view.a.components else view.b, choices)
     for letter in view.sample + view.references if view.references else view.letters:
@@ -86,6 +88,7 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
             layers.append(stack)
             heights += [np.zeros(axis.extent), *(at.base + at.values for at in stack.components)]
             hanging += [at.values for at in stack.components if at.hangs]
+            peaks += [np.max(at.base + at.values) for at in stack.components]
         histogram = _histogram(view, letter, series[letter], names.lettered(letter))
         if side.terms and isinstance(histogram, Step):
             layers += [replace(histogram, opacity=0), _hatch(view, letter, histogram.series, names)]
@@ -95,6 +98,7 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
             heights += histogram.series.ends
     signals = _signals(view, factor, choices, typeset)
     heights += [each.series.values for each in signals]
+    peaks += [each.series.values.max() for each in signals]
     layers += [*signals, *shades(view)]
     lower = None
     if choices.layout == "paper":
@@ -111,7 +115,7 @@ def _spectrum(view: View, choices: Choices, names: Names, typeset: Typeset) -> S
             np.concatenate([values, *hanging]), bottoms, tops, yields=view.a.is_yield
         ),
         ranges.log_range(
-            np.append(values, [each.series.values.max() for each in signals]),
+            np.append(values, peaks),
             tops,
             one_event=np.min(factor)
             if view.a.kind == "counts" and view.b.kind == "weighted"

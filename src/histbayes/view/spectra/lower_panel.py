@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from histbayes.view import colours, ranges, spread
-from histbayes.view.bins import View
+from histbayes.view.bins.shown import View
 from histbayes.view.blinding import blind_shades
 from histbayes.view.choices import Choices
 from histbayes.view.layers import Arrows, Band, Hatch, Layer, Level, Marks, Panel, Points, Shade

@@ -1,0 +1,1 @@
+"""One dimension as panels of layers. `spectrum` puts them together."""
