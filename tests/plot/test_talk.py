@@ -6,12 +6,12 @@ import hist
 import matplotlib as mpl
 import numpy as np
 import pytest
-from helpers import filled, stored
+from helpers import filled, stored, write_root
 from matplotlib import pyplot
 from matplotlib.colors import to_hex
 from matplotlib.transforms import Bbox
 
-from histbayes import InputError, compare, varied
+from histbayes import InputError, compare, compare_regions, varied
 
 PARTS = {"x": [50, 40, 30, 20], "y": [5, 5, 5, 5], "z": [1, 2, 3, 4]}
 LABEL = {"status": "Work in progress", "lumi": 138, "energy": 13}
@@ -195,3 +195,21 @@ def test_nothing_covers_the_data_or_anything_else(slope, name, options):
     for left, top in enumerate(tops):
         column = Bbox(main.transData.transform([(left, main.get_ylim()[0]), (left + 1, top)]))
         assert not any(box.overlaps(column) for box in boxes)
+
+
+def test_a_sample_keeps_its_colour_in_every_region(tmp_path):
+    samples = {"one": ["rare", "top", "W"], "two": ["W", "top"]}
+    objects = {
+        f"{region}/{name}": filled([10, 20], [1, 1])
+        for region, names in samples.items()
+        for name in names
+    }
+    objects |= {f"{region}/data_obs": [25, 50] for region in samples}
+    results = compare_regions(write_root(tmp_path / "shapes.root", objects))
+    colours = []
+    for region in samples:
+        legend = results[region].comparison.plot().axes[0].get_legend()
+        handles = dict(zip(entries(legend.axes), legend.legend_handles, strict=True))
+        colours.append([to_hex(handles[name].get_facecolor()) for name in ("top", "W")])
+    assert colours[0] == colours[1]
+    assert len(set(colours[0])) == 2

@@ -203,6 +203,8 @@ class Binned:
     """If it is the mean of several references, those, on the same bins."""
     blinded: bool = False
     """True if the bins in which it is NaN were blinded."""
+    sample_number: int | None = None
+    """Its place among all the samples of an analysis, so that it has one colour in every region."""
 
     @property
     def is_yield(self) -> bool:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, BboxTransform
 
-from histbayes.comparison.compare import BLINDED
+from histbayes.comparison.one_reading import BLINDED
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.plot.labels import label, literal
 from histbayes.text.markup import plain_text

@@ -46,7 +46,7 @@ class Names:
         """The title of the lower panel, such as "Data / MC"."""
         if _length(self.a + self.b) <= _BOTH_IN_A_LINE:
             return f"{self.a} {sign} {self.b}"
-        return f"{self.a} {sign}\n{self.b}" if self.are_brief else f"a {sign} b"
+        return f"a {sign} b" if self.letters else f"{self.a} {sign}\n{self.b}"
 
 
 def _length(name: str) -> int:

@@ -55,7 +55,20 @@ def read_pairs(operand: Operand, settings: Settings) -> tuple[dict[str, Sides], 
             pairs[region.name] = finished_pair(data, region.simulation(asked.signal), treatment)
         except InputError as error:
             pairs[region.name] = error
-    return pairs, _signal_note(regions, included=asked.signal)
+    return _numbered(pairs), _signal_note(regions, included=asked.signal)
+
+
+def _numbered(pairs: dict[str, Sides]) -> dict[str, Sides]:
+    """With each sample's number in the whole analysis."""
+    read = {name: pair for name, pair in pairs.items() if not isinstance(pair, InputError)}
+    numbers: dict[str, int] = {}
+    for name, (a, b) in read.items():
+        parts = [
+            replace(part, sample_number=numbers.setdefault(part.name, len(numbers)))
+            for part in b.components
+        ]
+        read[name] = a, replace(b, components=tuple(parts))
+    return pairs | read
 
 
 def _signal_note(regions: list[Region], *, included: bool) -> list[str]:
@@ -110,7 +123,7 @@ class _PlainFile:
                 pairs[name] = self._pair(name, place, self._settings.treatment(name))
             except InputError as error:
                 pairs[name] = error
-        return pairs, notes
+        return _numbered(pairs), notes
 
     def _pair(self, name: str, place: layout.Place, treatment: Treatment) -> Sides:
         asked, names = self._settings.regions, self._names[place]

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from histbayes.comparison.compare import BLINDED
 from histbayes.comparison.findings.finding import Finding
+from histbayes.comparison.one_reading import BLINDED
 from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.irregular.cells import cells_of

@@ -33,7 +33,12 @@ def stack_of(side: Binned, factor: Floats | float, choices: Choices) -> Stack:
         else:
             base, standing = standing, standing + values
         chosen = _chosen_colour(choices, place, [name, *(own[each] for each in members)])
-        colour = colours.component_colour(place) if chosen is None else chosen
+        number = side.components[members[0]].sample_number
+        colour = (
+            colours.component_colour(place if number is None else number)
+            if chosen is None
+            else chosen
+        )
         components.insert(0, Component(name, colour, values, base, hangs))
     return Stack(tuple(components))
 
