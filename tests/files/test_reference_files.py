@@ -100,12 +100,17 @@ def test_references_that_lack_a_histogram_or_have_it_empty(good):
     empty, filled = np.zeros(20), np.full(20, 50)
     for n, name in enumerate(good):
         rare = {"rare": filled + n if n < 3 else empty, "old": filled if n < 2 else None}
-        own = {0: {"pt": None}, 1: {"pt": empty}}.get(n, {})
+        own = {0: {"pt": None}, 1: {"pt": empty}, 2: {"pt": np.ones((2, 2))}}.get(n, {})
         write_run(name, n, errors=empty, **rare, **own)
     quiet = compare_files(references(good), write_run("q.root", 50, errors=empty, rare=empty))
     assert quiet.consistent
     assert quiet["old"].reason == "only in 2 of the 8 references"
-    for words in ("absent from r1.root", "references: r2.root", "spread of 6 references"):
+    for words in (
+        "absent from r1.root",
+        "references: r2.root",
+        "contents in r3.root",
+        "of 5 references",
+    ):
         assert has_note(quiet["pt"], words)
 
     loud = write_run("l.root", 50, errors=filled, rare=filled, eta=None)

@@ -26,11 +26,11 @@ def check_format(target: Path) -> None:
 
 
 def look_from(flags: dict[str, Any]) -> "Look":
-    """The flags that are arguments of `Comparison.plot`."""
+    """The flags that are arguments of `Comparison.plot`. Labels come with each result."""
     from histbayes.plot.look import Look, settings
 
     settings(flags["style"], own_figure=True)  # a wrong style shows now
-    texts = ("labels", "xlabel", "ylabel", "title", "experiment", "status", "lumi", "energy")
+    texts = ("xlabel", "ylabel", "title", "experiment", "status", "lumi", "energy")
     names = (*texts, "layout", "logx", "logy", "density", "style", "fitted")
     return Look(**{name: flags[name] for name in names}, for_command=True)
 

@@ -1,5 +1,6 @@
 """Side a of one path, from those reference files that have it."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -41,12 +42,26 @@ def reference_side(
             f"{FEWEST_REFERENCES} to learn their spread ({'; '.join(remarks)}): give more "
             "references, or exclude it"
         )
-    side = side_of(samples, normalize=treatment.options.normalize)
+    try:
+        side = side_of(samples, normalize=treatment.options.normalize)
+    except InputError:  # perhaps a few were booked otherwise, as before a change of the binning
+        usual, count = Counter(map(_booking, samples)).most_common(1)[0]
+        if count < FEWEST_REFERENCES or count == len(samples):
+            raise
+        odd = [each.origin for each in samples if _booking(each) != usual]
+        remarks.append(f"other bins or contents in {', '.join(odd)}")
+        alike = [each for each in samples if each.origin not in odd]
+        side = side_of(alike, normalize=treatment.options.normalize)
     notes = (f"left out of the references: {remark}" for remark in remarks)
     side = replace(side, name="references", notes=(*side.notes, *notes))
     if opened.combined is not None:
         opened.combined[path] = names, side
     return side
+
+
+def _booking(sample: Binned) -> tuple[object, ...]:
+    kind = "yields" if sample.is_yield else sample.kind
+    return kind, *(axis.edges.tobytes() for axis in sample.axes)
 
 
 def _samples(
