@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from histbayes.errors import InputError
-from histbayes.files.compare_files import Progress, run
+from histbayes.files.compare_files import Progress
 from histbayes.files.entry import STATUSES, has_p_value
 from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison, truth_of
-from histbayes.files.job import Job, Opened, Operand, Sketch, references_text
+from histbayes.files.job import Job, Operand, Sketch, references_text
 from histbayes.files.operands import (
     First,
     Location,
@@ -26,10 +26,11 @@ from histbayes.files.operands import (
 from histbayes.files.reading import changed_since
 from histbayes.files.runs import scanning
 from histbayes.files.runs.changes import Change, lasting_changes
+from histbayes.files.runs.one_reference import against_one
 from histbayes.files.runs.scanning import Outcome
 from histbayes.files.settings import Settings
 from histbayes.files.settings_file import load_settings
-from histbayes.files.workers import chosen_executor, completed, opened_in_worker
+from histbayes.files.workers import chosen_executor
 
 if TYPE_CHECKING:
     from histbayes.plot.figure import Plot
@@ -202,7 +203,7 @@ def _scanned(
         finished = scanning.against_references(first, operands, executor)
     else:
         jobs = [with_run(first, each, held) for each, held in operands.items()]
-        finished = _against_one(first, jobs, executor)
+        finished = against_one(first, jobs, executor)
     done: dict[int, Outcome] = {}
     for number, outcome in finished:
         done[number] = outcome
@@ -239,18 +240,6 @@ def _with_drawings(scan: Scan, sketch: Sketch) -> Scan:
     return replace(scan, runs={name: again[name] for name in scan})
 
 
-def _against_one(
-    first: Job, jobs: list[Job], executor: Executor | None
-) -> Iterator[tuple[int, Outcome]]:
-    """One task a run."""
-    # The reference is opened even if workers read it: a bad one is one error, not one for each run.
-    with first.opened() as opened:
-        if executor is None:
-            yield from enumerate(_attempt(job, opened) for job in jobs)
-        else:
-            yield from completed(executor, _attempt_in_worker, [(first, job) for job in jobs])
-
-
 def _distinct_names(runs: Iterable[Operand]) -> Iterator[str]:
     """URLs that differ only in their query, which no output shows, get a number."""
     seen: Counter[str] = Counter()
@@ -262,20 +251,3 @@ def _distinct_names(runs: Iterable[Operand]) -> Iterator[str]:
 def every_run(scan: Scan) -> dict[str, FileComparison | None]:
     """With None for an unreadable run. If a stored report does not say where it stood: last."""
     return {name: scan.runs.get(name) for name in scan._order or (*scan.runs, *scan.errors)}
-
-
-def _attempt(job: Job, reference: Opened) -> Outcome:
-    """One run's results, or why it could not be read."""
-    try:
-        with job.opened(already=reference) as opened:
-            return run(job, opened)
-    except InputError as error:
-        return str(error)
-
-
-def _attempt_in_worker(first: Job, job: Job) -> Outcome:
-    try:
-        with opened_in_worker(first) as reference:
-            return _attempt(job, reference)
-    except InputError as error:  # this worker cannot see the reference
-        return str(error)
