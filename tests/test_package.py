@@ -107,7 +107,14 @@ def test_the_circle_check_can_fail():
 
 @pytest.mark.parametrize("folder", ["view", "plot", "report"])
 def test_renderers_import_nothing_that_reads_or_compares(folder):
-    workers = ("adapters.", "comparison.compare.", "files.compare_files.", "files.one_path.")
+    workers = (
+        "adapters.",
+        "comparison.compare.",
+        "files.compare_files.",
+        "files.one_path.",
+        "files.examining.",
+        "comparison.posed.",
+    )
     forbidden = tuple(f"histbayes.{each}" for each in (*workers, "files.reading."))
     trees = [ast.parse(path.read_text("utf-8")) for path in (SOURCE / folder).rglob("*.py")]
     names = [name for tree in trees for name in imported(ast.walk(tree))]

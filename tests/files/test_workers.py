@@ -103,7 +103,7 @@ def test_a_dask_worker_that_dies_in_mid_task(cluster, tmp_path):
     def die_at_the_first_histogram(marker):
         from histbayes.files import one_path
 
-        original = one_path.compare_binned
+        original = one_path.posed
 
         def fatal(*arguments):
             if not Path(marker).exists():
@@ -111,7 +111,7 @@ def test_a_dask_worker_that_dies_in_mid_task(cluster, tmp_path):
                 os._exit(1)
             return original(*arguments)
 
-        one_path.compare_binned = fatal
+        one_path.posed = fatal
 
     with Client(cluster) as client:
         client.run(die_at_the_first_histogram, tmp_path / "died")

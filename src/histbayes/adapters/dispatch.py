@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -95,10 +96,10 @@ def summed(parts: list[Binned]) -> Binned:
     return stacked([part if part.stated else checked(recognised(part)) for part in parts])
 
 
-def named(parts: list[Binned], name: str) -> list[Binned]:
+def named(parts: list[Binned], name: str, **changes: Any) -> list[Binned]:
     """A named group is one component."""
     whole = parts[0] if len(parts) == 1 else summed(parts)
-    return [replace(whole, name=name, components=())]
+    return [replace(whole, name=name, components=(), **changes)]
 
 
 def _from_model(model: Any, max_bins: int) -> Binned:
@@ -121,8 +122,12 @@ def _from_file(location: str | os.PathLike[str], max_bins: int) -> list[Binned]:
 def read_item(file: HistogramFile, item: Item, max_bins: int) -> list[Binned]:
     """As `read_parts`, for an object in an open file."""
     parts = read_parts(item.load(), max_bins)
-    parts = parts if item.is_container else named(parts, item.name)
-    return [
-        replace(each, origin=Path(file.name.removesuffix(".gz")).stem, stored_at=None)
-        for each in parts
-    ]
+    about: dict[str, Any] = {"origin": _stem(file.name), "stored_at": None}
+    if item.is_container:
+        return [replace(each, **about) for each in parts]
+    return named(parts, item.name, **about)
+
+
+@lru_cache(maxsize=64)
+def _stem(file_name: str) -> str:
+    return Path(file_name.removesuffix(".gz")).stem

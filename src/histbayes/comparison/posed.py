@@ -1,6 +1,7 @@
 """From two histograms that have been read to their result: one pair, or many together."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -42,7 +43,9 @@ def posed(a: Binned, b: Binned, options: Options) -> Posed:
 
 def compare_together(many: Sequence[Posed]) -> list[Callable[[], Comparison]]:
     """For each, a function that gives what `compare_binned` would, or raises its error."""
-    known = worked_ahead([each.model for each in many])
+    known = [Ahead()] * len(many)
+    with suppress(ArithmeticError, ValueError, Warning):  # one pair's fault must not stop the rest
+        known = worked_ahead([each.model for each in many]) if len(many) > 1 else known
     return [partial(_concluded, *both) for both in zip(many, known, strict=True)]
 
 

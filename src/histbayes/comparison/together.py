@@ -6,7 +6,7 @@ Nothing here changes a result: whatever is left out is worked out for each pair 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -21,9 +21,7 @@ from histbayes.core.verdict.stack import LEAST_BINS, Build, Samples, search_stac
 from histbayes.errors import InputError
 from histbayes.histogram.irregular.cells import cells_of
 
-SMALL = 2000
-"""Bins. With more, arithmetic takes the time, and a pair gains nothing from company."""
-
+_SMALL = 2000  # bins; with more, the arithmetic takes the time
 _BINS_IN_A_STACK = 4000  # with four windows a bin, its arrays then stay in the cache
 
 
@@ -42,11 +40,16 @@ class Ahead(NamedTuple):
     evidence: Evidence | None = None
 
 
+def gains_from_company(model: Model) -> TypeGuard[YieldModel]:
+    """Whether it is a small pair of plain yields."""
+    return isinstance(model, YieldModel) and model.pair.compared.size <= _SMALL
+
+
 def worked_ahead(models: Sequence[Model]) -> list[Ahead]:
     """For each of the models, in order."""
     plain = {}
     for number, model in enumerate(models):
-        if isinstance(model, YieldModel) and model.used.size <= SMALL and model.used.any():
+        if gains_from_company(model) and model.used.any():
             with suppress(InputError):  # if it has no scale, it says so when it is judged
                 if model.scale > 0:
                     plain[number] = model

@@ -9,10 +9,10 @@ from histbayes.errors import InputError
 from histbayes.files.causes.common_factor import CommonFactor, confirmed, likely_scale
 from histbayes.files.causes.notes import notes_on
 from histbayes.files.entry import Entry
+from histbayes.files.examining import examine, examine_batch
 from histbayes.files.false_alarms import decide
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Opened
-from histbayes.files.one_path import examine, examine_batch
 from histbayes.files.operands import First, Location, Source, job_for
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, completed

@@ -12,8 +12,8 @@ from typing import Any
 from histbayes._version import __version__
 from histbayes.files.causes.common_factor import CommonFactor
 from histbayes.files.entry import STATUSES, Entry
+from histbayes.files.examining import with_drawings
 from histbayes.files.job import Job
-from histbayes.files.one_path import with_drawings
 
 FORMAT_VERSION = 1
 

@@ -1,16 +1,15 @@
 """Compare the objects at one path. Whatever goes wrong there stays there."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from histbayes.adapters.histogram_file import Item
 from histbayes.adapters.memory_file import unreadable
-from histbayes.adapters.systematics.spellings import variation_keys
-from histbayes.comparison.compare import compare_binned
+from histbayes.comparison.posed import Posed, posed
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
@@ -21,22 +20,15 @@ from histbayes.files.entry import (
     STORED_FIELDS,
     Entry,
     compressed,
-    drawings_of,
-    has_p_value,
 )
 from histbayes.files.equality import same_bytes, same_content, value_changed
-from histbayes.files.job import Job, Opened, Sketch, Unpaired
+from histbayes.files.job import Job, Opened
 from histbayes.files.reading import (
     REGION,
     AlreadyRead,
-    changed_since,
-    read_side,
     read_sides,
-    read_unpaired,
-    reopened,
 )
 from histbayes.files.settings import Treatment
-from histbayes.files.workers import opened_in_worker
 from histbayes.histogram.binned import Binned
 from histbayes.text.numbers import bins_text
 
@@ -44,38 +36,17 @@ CHANGED = ", and it changed"
 """The end of the reason for skipping a string or a number that did."""
 
 
-def examine_batch(job: Job, paths: Sequence[str]) -> list[Entry]:
-    """A worker's task."""
-    with opened_in_worker(job) as opened:
-        return list(examine(job, opened, paths))
+class Begun(NamedTuple):
+    """A pair that has been read, and not yet judged."""
+
+    entry: Entry
+    treatment: Treatment
+    sides: tuple[Binned, Binned]
+    posed: Posed
 
 
-def examine(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
-    """The statuses are those of each pair alone; `decide` then allows for their number."""
-    variations = cache(
-        lambda: variation_keys(key for side in opened.sides[1:] for key in side.items)
-    )
-    for path in paths:
-        entry = _examined(job, opened, path, variations)
-        if job.sketch and entry.status != "skipped" and not drawings_of(entry):
-            entry = replace(entry, _drawings=_sketch_uncompared(job, job.sketch, opened, entry))
-        yield entry
-
-
-def with_drawings(entries: Sequence[Entry], job: Job, sketch: Sketch) -> Iterator[Entry]:
-    """Finished entries with the drawings that they did not bring, from their unchanged files."""
-    with reopened(job) as opened:
-        paths = [entry.path for entry in entries]
-        if set(paths) != set(opened.paths()):
-            raise changed_since("the list of objects")
-        second_reading = examine(replace(job, sketch=sketch), opened, paths)
-        for entry, again in zip(entries, second_reading, strict=True):
-            if not has_p_value(entry, again.p_value):
-                raise changed_since(repr(entry.path))
-            yield replace(entry, _drawings=drawings_of(again))
-
-
-def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[str]]) -> Entry:
+def begun(job: Job, opened: Opened, path: str, variations: Callable[[], set[str]]) -> Entry | Begun:
+    """The entry, if its status takes no test."""
     holders = [side for side in opened.sides if path in side.items]
     items = [side.items[path] for side in holders]
     entry = Entry(path, "skipped", name=items[0].name, classname=items[0].classname)
@@ -99,44 +70,61 @@ def _examined(job: Job, opened: Opened, path: str, variations: Callable[[], set[
         if 2 * having < count:
             return replace(entry, reason=f"only in {having} of the {count} references")
         return replace(entry, status="missing", reason=f"only in {holders[0].file.name}")
+    sides = None
     try:
-        return _compared(job, opened, entry, items, treatment)
+        if _is_the_same(opened, items, treatment):
+            entry = replace(entry, status="identical", p_value=1.0, change=0.0)
+            # One pair alone is worth decoding, for the paper's numbers.
+            if not opened.single or not _readable(items[0]):
+                return entry
+        sides = read_sides(opened, path, treatment)
+        return Begun(entry, treatment, sides, posed(*sides, treatment.options))
     except Exception as error:  # a damaged object can fail in any way
-        reason = unreadable(error)
-    if not isinstance(opened.sides[0].file, AlreadyRead) and same_content(opened, path, treatment):
-        note = f"its content is equal, but a change could not have been tested: {reason}"
-        return replace(entry, status="identical", p_value=1.0, change=0.0, notes=(note,))
-    return replace(entry, status="incomparable", reason=reason)
+        return _after(error, opened, entry, treatment, sides)
 
 
-def _compared(
-    job: Job, opened: Opened, entry: Entry, items: list[Item], treatment: Treatment
-) -> Entry:
+def finished(job: Job, opened: Opened, state: Begun, result: Callable[[], Comparison]) -> Entry:
+    """The entry of a pair, from the function that gives its result."""
+    try:
+        return _with_result(job, state, result())
+    except Exception as error:
+        return _after(error, opened, state.entry, state.treatment, state.sides)
+
+
+def _is_the_same(opened: Opened, items: list[Item], treatment: Treatment) -> bool:
     # Whether the bytes are equal would tell of the blinded bins.
     plain = len(opened.sides) == 2 and not opened.references and not treatment.blind
-    if plain and treatment.options.scale == 1 and same_bytes(*items):
-        entry = replace(entry, status="identical", p_value=1.0, change=0.0)
-        # One pair alone is worth decoding, for the paper's numbers.
-        if not opened.single or not _readable(items[0]):
-            return entry
-    a, b = read_sides(opened, entry.path, treatment)
-    strict = treatment.require_identical
-    try:
-        result = compare_binned(a, b, treatment.options)
-    except InputError as error:
-        if not strict or a.values.shape != b.values.shape:
-            raise
-        reason = f"changed, by an amount that cannot be judged: {error}"
-        return replace(entry, status="different", reason=reason, change=_change(a.values, b.values))
+    return plain and treatment.options.scale == 1 and same_bytes(*items)
 
+
+def _after(
+    error: Exception,
+    opened: Opened,
+    entry: Entry,
+    treatment: Treatment,
+    sides: tuple[Binned, Binned] | None,
+) -> Entry:
+    """What can still be said of a pair that could not be read, or not be tested."""
+    if sides and treatment.require_identical and isinstance(error, InputError):
+        a, b = (np.nan_to_num(side.values) for side in sides)
+        if a.shape == b.shape and not same_content(opened, entry.path, treatment):
+            reason = f"changed, by an amount that cannot be judged: {error}"
+            return replace(entry, status="different", reason=reason, change=_change(a, b))
+    reason, in_files = unreadable(error), not isinstance(opened.sides[0].file, AlreadyRead)
+    if in_files and same_content(opened, entry.path, treatment):
+        note = f"its content is equal, but a change could not have been tested: {reason}"
+        return replace(entry, status="identical", p_value=1.0, change=0.0, notes=(note,))
+    return replace(entry, status="incomparable", reason=reason, p_value=None, change=None)
+
+
+def _with_result(job: Job, state: Begun, result: Comparison) -> Entry:
+    entry, strict = state.entry, state.treatment.require_identical
     pair = compared_pair(result)
     summary = {key: value for key, value in result.to_dict().items() if key in STORED_FIELDS}
     summary |= {key: tuple(summary[key]) for key in LISTED_FIELDS}
     untested = [reason for warning, reason in NOT_TESTED.items() if warning in result.warnings]
-    if (
-        strict and result.verdict != "identical" and not untested
-    ):  # it fails, however its contents are read
-        summary["warnings"] = ()
+    if strict and result.verdict != "identical" and not untested:
+        summary["warnings"] = ()  # it fails, however its contents are read
     entry = replace(
         entry,
         status=result.verdict,
@@ -154,7 +142,7 @@ def _compared(
         return replace(entry, status="skipped", reason=untested[0], p_value=None)
     if strict and result.verdict == "consistent":
         return replace(entry, reason=_small_change(result))
-    if strict and result.verdict == "identical" and _rebinned(a, b):
+    if strict and result.verdict == "identical" and _rebinned(*state.sides):
         return replace(entry, status="consistent", reason="the binning changed")
     return entry
 
@@ -165,31 +153,9 @@ def _readable(item: Item) -> bool:
     return False
 
 
-def _sketch_uncompared(job: Job, sketch: Sketch, opened: Opened, entry: Entry) -> tuple[str, ...]:
-    """The drawings of an entry whose status took no comparison, or whose comparison failed.
-
-    What cannot be read is not drawn: the entry's reason already says what is wrong with it.
-    """
-    path, treatment = entry.path, job.settings.treatment(entry.path)
-    drawings = []
-    if (
-        entry.status == "identical" and not treatment.blind
-    ):  # by its bytes; the drawing shows the pair's posterior too
-        with suppress(Exception):
-            both = read_side(opened.sides[:1], path, treatment)
-            drawings.append(sketch(compare_binned(both, both, treatment.options)))
-        return tuple(drawings)
-    for letter, sides in (("a", opened.sides[:1]), ("b", opened.sides[1:])):
-        hidden = letter == "a" and treatment.blind  # alone, it could not show the blinded range
-        if not hidden and (holders := [side for side in sides if path in side.items]):
-            with suppress(Exception):
-                drawings.append(sketch(Unpaired(read_unpaired(holders, path, treatment), letter)))
-    return tuple(drawings)
-
-
 def _change(a: Floats, b: Floats) -> float:
-    total = float(np.nansum(np.abs(a)) + np.nansum(np.abs(b)))
-    return 2 * float(np.nansum(np.abs(a - b))) / total if total else 0.0
+    total = float(np.abs(a).sum() + np.abs(b).sum())
+    return 2 * float(np.abs(a - b).sum()) / total if total else 0.0
 
 
 def _small_change(result: Comparison) -> str:

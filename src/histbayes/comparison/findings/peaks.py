@@ -160,7 +160,7 @@ def _fit(part: _Spectrum) -> _Peaks:
     def pulls(parameters: Floats) -> Floats:
         a, b = _Peaks(*parameters).contents(part.x, part.widths)
         both = np.concatenate([(part.a - a) / part.errors, (part.b - b) / part.errors])
-        return clip(np.nan_to_num(both, nan=LARGEST_SCORE), -LARGEST_SCORE, LARGEST_SCORE)
+        return clip(np.where(np.isnan(both), LARGEST_SCORE, both), -LARGEST_SCORE, LARGEST_SCORE)
 
     heights = (part.a + part.b) / 2 / part.widths
     level = max(np.quantile(heights, 0.25), heights.max() / 1000)

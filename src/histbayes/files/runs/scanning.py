@@ -16,9 +16,9 @@ from histbayes.core.references.drift import FEWEST_REFERENCES
 from histbayes.errors import InputError
 from histbayes.files.compare_files import BATCHES, concluded
 from histbayes.files.entry import Entry
+from histbayes.files.examining import examine
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Opened, Operand, left_out
-from histbayes.files.one_path import examine
 from histbayes.files.operands import Runs, identity, with_run
 from histbayes.files.runs import monitoring
 from histbayes.files.settings import Settings
