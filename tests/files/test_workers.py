@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import FAULTY, REFERENCE, RESEEDED, command
+from helpers import FAULTY, REFERENCE, RESEEDED, command, write_root
 
 from histbayes import InputError, compare_files, scan
 from histbayes.files.workers import chosen_executor, completed
@@ -168,3 +169,16 @@ def test_a_dask_cluster_without_this_histbayes(tmp_path, role, stand_in, words):
 def test_a_worker_that_lacks_a_package():
     with ThreadPoolExecutor(1) as threads, pytest.raises(InputError, match="lacks a package"):
         list(completed(threads, __import__, [("histbayes.absent",)]))
+
+
+def test_results_depend_on_neither_batches_nor_workers(tmp_path, monkeypatch):
+    rng, level = np.random.default_rng(0), 200 * np.exp(-np.arange(30) / 4)
+    files = [
+        write_root(tmp_path / f"{name}.root", {f"h{n}": rng.poisson(level) for n in range(120)})
+        for name in "ab"
+    ]
+    together = compare_files(*files).to_dict()
+    assert compare_files(*files, jobs=2).to_dict() == together
+    monkeypatch.setattr("histbayes.files.examining._MOST_WAITING", 1)
+    assert compare_files(*files).to_dict() == together
+    assert len({entry["p_value"] for entry in together["entries"]}) == 120

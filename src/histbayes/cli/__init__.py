@@ -1,5 +1,6 @@
 """The `histbayes` command."""
 
+import gc
 import io
 import sys
 from typing import Any
@@ -14,6 +15,9 @@ from histbayes.errors import InputError
 from histbayes.text.names import printable
 from histbayes.view.remedies import with_flags
 
+# At Python's usual 700, a tenth of the time on large files goes into looking for garbage in vain.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 
 class _Commands(click.Group):
     """Exit status 1 means "differs" to a CI job, so no other failure may end in it."""
@@ -22,6 +26,9 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # findings have ≤ and σ; not all terminals do
                 stream.reconfigure(errors="backslashreplace")
+        usual = gc.get_threshold()
+        ctx.call_on_close(lambda: gc.set_threshold(*usual))
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         try:
             return super().invoke(ctx)
         except InputError as error:

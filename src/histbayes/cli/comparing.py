@@ -77,7 +77,8 @@ def compare_and_report(job: Job, flags: dict[str, Any], *, draw_all: bool = Fals
 
     `--plots` draws the entries that differ, or with `draw_all` every one.
     """
-    job = replace(job, sketch=packed_drawing if flags["html"] is not None else None)
+    html, json = (flags[name] is not None for name in ("html", "json"))
+    job = replace(job, sketch=packed_drawing if html else None, paper=html or json)
     outputs = [flags[name] for name in (*_REPORTS, "plot") if flags[name] is not None]
     inputs = [*(operand.location for operand in job.operands), flags["settings"] or ""]
     check_outputs(outputs, inputs)

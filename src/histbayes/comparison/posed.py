@@ -41,11 +41,17 @@ def posed(a: Binned, b: Binned, options: Options) -> Posed:
     return Posed(model_as_read(plausible[0], options), plausible)
 
 
-def compare_together(many: Sequence[Posed]) -> list[Callable[[], Comparison]]:
-    """For each, a function that gives what `compare_binned` would, or raises its error."""
+def compare_together(
+    many: Sequence[Posed], *, paper: bool = True
+) -> list[Callable[[], Comparison]]:
+    """For each, a function that gives what `compare_binned` would, or raises its error.
+
+    `paper` says whether the paper's numbers are going to be asked for.
+    """
     known = [Ahead()] * len(many)
     with suppress(ArithmeticError, ValueError, Warning):  # one pair's fault must not stop the rest
-        known = worked_ahead([each.model for each in many]) if len(many) > 1 else known
+        if len(many) > 1:
+            known = worked_ahead([each.model for each in many], paper=paper)
     return [partial(_concluded, *both) for both in zip(many, known, strict=True)]
 
 

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
-from numbers import Number
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from histbayes.adapters.dispatch import read_parts
+from histbayes.adapters.signals import read_signals
 from histbayes.comparison.classical_tests import chi2_of, ks_of
 from histbayes.comparison.findings.causes import explain
 from histbayes.comparison.findings.finding import Finding
@@ -28,9 +27,7 @@ from histbayes.core.paper import posterior
 from histbayes.core.paper.evidences import Evidence
 from histbayes.core.paper.mixture import Diagnosis, probability_same
 from histbayes.core.paper.posterior import Posterior
-from histbayes.errors import InputError
-from histbayes.histogram.binned import Binned, Pair, Places
-from histbayes.histogram.stacking import stacked
+from histbayes.histogram.binned import Pair, Places
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -267,7 +264,7 @@ class Comparison:
             signal_scale=signal_scale,
             components=components,
             colors=colors,
-            signals=_signals(signal, self.options.max_bins),
+            signals=read_signals(signal, self.options.max_bins),
         )
         return draw(self, look, ax)
 
@@ -282,31 +279,11 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """The summary as plain values that `json.dumps` takes, with no NaN or infinity."""
-        return {
-            "verdict": self.verdict,
-            "consistent": self.consistent,
-            "p_value": self.p_value,
+        return verdict_as_dict(self) | {
             "p_same": self.p_same,
             "log_bayes_factor": self.log_bayes_factor,
             "pi_map": self.pi_map,
             "diagnosis": self.diagnosis,
-            "model": self.model,
-            "scale": self.scale,
-            "bins_used": int(np.count_nonzero(self._model.used)),
-            "findings": [
-                {
-                    "kind": each.kind,
-                    "text": each.text,
-                    "significance": each.significance,
-                    "ranges": [
-                        [x if np.isfinite(x) else None for x in ends] for ends in each.ranges
-                    ],
-                }
-                for each in self.findings
-            ],
-            "sources": {name: asdict(each) for name, each in self.sources.items()},
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
             "options": {
                 name: list(value) if isinstance(value, tuple) else value
                 for name, value in vars(self.options).items()
@@ -348,30 +325,28 @@ class Comparison:
         )
 
 
-def _signals(given: Any, max_bins: int) -> tuple[Binned, ...]:
-    """Read here, since a renderer reads nothing. A dict holds several, and a list is a sum."""
-    if given is None:
-        return ()
-    several = isinstance(given, Mapping) and not all(
-        isinstance(each, Number) for each in given.values()
-    )
-    return tuple(
-        _signal(str(name), source, max_bins)
-        for name, source in (given.items() if several else [("", given)])
-    )
-
-
-def _signal(name: str, source: Any, max_bins: int) -> Binned:
-    """Only its contents are drawn, so it needs no errors."""
-    try:
-        parts = read_parts(source, max_bins)
-        if any(part.kind in ("profile", "efficiency") for part in parts):
-            raise InputError("it holds means or efficiencies: give a histogram of yields")
-        total = stacked([replace(part, kind="weighted", guess="") for part in parts])
-    except InputError as error:
-        error.args = (f"signal: {error}",)
-        raise
-    return replace(total, name=name or total.name or "Signal")
+def verdict_as_dict(result: Comparison) -> dict[str, Any]:
+    """`to_dict` without the options, and without the paper's numbers, which take time."""
+    return {
+        "verdict": result.verdict,
+        "consistent": result.consistent,
+        "p_value": result.p_value,
+        "model": result.model,
+        "scale": result.scale,
+        "bins_used": int(np.count_nonzero(result._model.used)),
+        "findings": [
+            {
+                "kind": each.kind,
+                "text": each.text,
+                "significance": each.significance,
+                "ranges": [[x if np.isfinite(x) else None for x in ends] for ends in each.ranges],
+            }
+            for each in result.findings
+        ],
+        "sources": {name: asdict(each) for name, each in result.sources.items()},
+        "notes": list(result.notes),
+        "warnings": list(result.warnings),
+    }
 
 
 def compared_pair(result: Comparison) -> Pair:

@@ -45,15 +45,15 @@ def gains_from_company(model: Model) -> TypeGuard[YieldModel]:
     return isinstance(model, YieldModel) and model.pair.compared.size <= _SMALL
 
 
-def worked_ahead(models: Sequence[Model]) -> list[Ahead]:
-    """For each of the models, in order."""
+def worked_ahead(models: Sequence[Model], *, paper: bool = True) -> list[Ahead]:
+    """For each of the models, in order. Without `paper`, the evidences are left for later."""
     plain = {}
     for number, model in enumerate(models):
         if gains_from_company(model) and model.used.any():
             with suppress(InputError):  # if it has no scale, it says so when it is judged
                 if model.scale > 0:
                     plain[number] = model
-    passes, evidences = dict(_passes(plain)), dict(_evidences(plain))
+    passes, evidences = dict(_passes(plain)), dict(_evidences(plain)) if paper else {}
     return [Ahead(passes.get(number), evidences.get(number)) for number in range(len(models))]
 
 

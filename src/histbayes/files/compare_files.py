@@ -112,7 +112,7 @@ def _common_factor(
     if scale is None:
         return None
     settings = replace(job.settings, default=job.settings.default.changed({"scale": scale}))
-    scaled = replace(job, settings=settings, sketch=None, keeps=())
+    scaled = replace(job, settings=settings, sketch=None, keeps=(), paper=False)
     paths = [entry.path for entry in entries if entry.p_value is not None]
     again = [entry for batch in _batches(scaled, opened, paths, executor) for entry in batch]
     return confirmed(scale, entries, decide(again, scaled))

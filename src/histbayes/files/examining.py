@@ -68,7 +68,7 @@ def _entries(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
 
 
 def _finished_together(job: Job, opened: Opened, states: list[Begun]) -> Iterator[Entry]:
-    results = compare_together([state.posed for state in states])
+    results = compare_together([state.posed for state in states], paper=job.paper)
     for state, result in zip(states, results, strict=True):
         yield finished(job, opened, state, result)
 

@@ -114,6 +114,8 @@ class Job:
     held: Mapping[Operand, MemoryFile] = field(default_factory=dict, repr=False)
     """The operands that are in memory, and so are not opened."""
     notes: tuple[str, ...] = ()
+    paper: bool = True
+    """Whether entries bring the paper's numbers. A summary in the terminal shows none."""
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from histbayes.adapters.histogram_file import Item
 from histbayes.adapters.memory_file import unreadable
 from histbayes.comparison.posed import Posed, posed
-from histbayes.comparison.result import Comparison, compared_pair
+from histbayes.comparison.result import Comparison, compared_pair, verdict_as_dict
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.files.causes.measures import measures_of
@@ -120,7 +120,8 @@ def _after(
 def _with_result(job: Job, state: Begun, result: Comparison) -> Entry:
     entry, strict = state.entry, state.treatment.require_identical
     pair = compared_pair(result)
-    summary = {key: value for key, value in result.to_dict().items() if key in STORED_FIELDS}
+    told = result.to_dict() if job.paper else verdict_as_dict(result)
+    summary = {key: value for key, value in told.items() if key in STORED_FIELDS}
     summary |= {key: tuple(summary[key]) for key in LISTED_FIELDS}
     untested = [reason for warning, reason in NOT_TESTED.items() if warning in result.warnings]
     if strict and result.verdict != "identical" and not untested:

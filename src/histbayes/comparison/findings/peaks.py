@@ -22,6 +22,7 @@ _LEAST_BINS = 12  # the fit has eight parameters
 _CLEAR_PEAK = 5.0  # σ above its sidebands
 _REACH = 2.0  # the fit covers this many times the peak's window on each side of its middle
 _MOST_STEPS = 40  # a true peak is fitted in about ten
+_STEP = 1e-7  # about the root of a double's precision, since the parameters are of order 1
 _CLEAR = 3.0  # σ, for the lesser of a move and a change of width to be named too
 _SHARE_EXPLAINED = 0.6  # of the excess χ² around the peak, for it to be the cause
 _TREND_BONUS = 1.25  # a shift or widening of the whole is the simpler story, unless clearly worse
@@ -158,16 +159,22 @@ def _fit(part: _Spectrum) -> _Peaks:
     from scipy.optimize import least_squares  # slow to import, and seldom needed
 
     def pulls(parameters: Floats) -> Floats:
-        a, b = _Peaks(*parameters).contents(part.x, part.widths)
-        both = np.concatenate([(part.a - a) / part.errors, (part.b - b) / part.errors])
+        """The parameters run along the first axis, and several trials may follow it."""
+        a, b = _Peaks(*parameters[..., None]).contents(part.x, part.widths)
+        both = np.concatenate([(part.a - a) / part.errors, (part.b - b) / part.errors], axis=-1)
         return clip(np.where(np.isnan(both), LARGEST_SCORE, both), -LARGEST_SCORE, LARGEST_SCORE)
+
+    def slopes(parameters: Floats) -> Floats:
+        """By finite differences, all in one call."""
+        trials = parameters[:, None] + _STEP * np.eye(parameters.size)
+        return np.asarray((pulls(trials) - pulls(parameters)).T / _STEP)
 
     heights = (part.a + part.b) / 2 / part.widths
     level = max(np.quantile(heights, 0.25), heights.max() / 1000)
     width = 1 / (3 * _REACH)  # the best window is about three standard deviations wide
     log_width, log_area = np.log(width), np.log(max(heights.max() - level, level / 1000) * width)
     start = _Peaks(0, 0, log_width, log_width, log_area, np.log(level), 0, 0)
-    return _Peaks(*least_squares(pulls, np.array(start), max_nfev=_MOST_STEPS).x)
+    return _Peaks(*least_squares(pulls, np.array(start), slopes, max_nfev=_MOST_STEPS).x)
 
 
 @np.errstate(all="ignore")
