@@ -152,8 +152,8 @@ NULLS = {
     "profile, steep": matching(profiled(falling(), lambda x: 30 * x, 100_000)),
     "profile, a step": matching(profiled(normal(), lambda x: 20 * (x > 0))),
     "profile, whole numbers": matching(profiled(whole(30), lambda x: 5 * x)),
-    "profile, other spectra": matching(
-        profiled(normal(), np.exp), profiled(normal(0.5, 1.3), np.exp, 2000)
+    "profile, curved, fewer events": matching(
+        profiled(normal(), np.exp), profiled(normal(), np.exp, 2000)
     ),
     "efficiency": matching(selected(falling(), turn_on)),
     "efficiency, 300 events": matching(selected(falling(), turn_on, 300)),

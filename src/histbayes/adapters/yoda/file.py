@@ -123,7 +123,9 @@ def facing_measurement(
         return list(listings)
     return [
         {
-            path: item if path in known else replace(item, left_out="it has no measurement")
+            path: item
+            if path in known or item.left_out
+            else replace(item, left_out="it has no measurement")
             for path, item in listing.items()
         }
         for listing in listings
