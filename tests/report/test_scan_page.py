@@ -61,12 +61,15 @@ def test_a_page_saved_later_is_the_command_s(runs, tmp_path, rolling):
 
 def test_the_trend_has_each_run_s_own_mean_and_total(runs, tmp_path):
     scan(runs[0], runs, normalize=True).save(tmp_path / "s.html")
-    _, mean, total = rows_of(tmp_path / "s.html")["moves"]["trend"]["panels"]
+    _, mean, width, total = rows_of(tmp_path / "s.html")["moves"]["trend"]["panels"]
     read = [run for run in range(RUNS) if run != BROKEN]
     entries = [np.repeat(CENTRES, spectrum(run)) for run in read]
     means, errors = points(mean)
     assert means[read] == pytest.approx([each.mean() for each in entries], rel=1e-5)
     assert errors[read] == pytest.approx([each.std() / each.size**0.5 for each in entries], 0.01)
+    widths, errors = points(width)
+    assert widths[read] == pytest.approx([each.std() for each in entries], rel=1e-5)
+    assert errors[read] == pytest.approx([at.std() / (2 * at.size) ** 0.5 for at in entries], 0.05)
     assert list(points(total)[0][read]) == [each.size for each in entries]
     assert np.isnan(means[BROKEN])
 
@@ -153,6 +156,6 @@ def test_a_histogram_shows_its_trend_which_leads_to_the_runs(visit, saved):
     page.locator("#paths button").click()
     assert "Mean " in viewed(page)
     assert page.locator("#viewer svg").count() == 1
-    assert page.locator(".trend circle").count() == 3 * (RUNS - 5 - 1)
+    assert page.locator(".trend circle").count() == 4 * (RUNS - 5 - 1)
     page.locator(".trend .run").last.click()
     assert viewed(page).startswith("differentmoves in run11.root")

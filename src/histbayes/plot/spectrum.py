@@ -19,7 +19,9 @@ def draw_spectrum(main: Axes, lower: Axes | None, spectrum: Spectrum, *, logy: b
         lower.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], prune="upper"))
         # A power of ten over this panel would push the two apart.
         lower.ticklabel_format(axis="y", scilimits=(-5, 6))
-        lower.set_ylabel(spectrum.lower.title, loc="center")
+        title = lower.set_ylabel(spectrum.lower.title, loc="center")
+        if "\n" in spectrum.lower.title:  # it has two lines because the names are long
+            title.set_fontsize("small")
         if not main.get_shared_x_axes().joined(main, lower):
             main.sharex(lower)
         main.tick_params(axis="x", which="both", labelbottom=False)

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from histbayes.comparison.voice import Voice
 from histbayes.files.entry import Entry, drawings_of
 from histbayes.files.file_comparison import FileComparison
 from histbayes.files.scan import Scan, every_run
@@ -83,11 +84,13 @@ def as_scan_page(scan: Scan) -> str:
         + [warned] * bool(grid.warned.any())
         + [changes] * bool(grid.changes),
     }
-    options = next((results.options for results in scan.values()), {})
-    return rendered("scan", data, _heading(scan, len(left_out)), options)
+    options: Mapping[str, Any] = next((results.options for results in scan.values()), {})
+    return rendered(
+        "scan", data, _heading(scan, Voice.of(options.get("labels")), len(left_out)), options
+    )
 
 
-def _heading(scan: Scan, left_out: int) -> dict[str, Any]:
+def _heading(scan: Scan, voice: Voice, left_out: int) -> dict[str, Any]:
     """What is said of one run alone comes with its cells."""
     each_run = [results.notes for results in scan.values()] or [()]
     notes = [note for note in each_run[0] if all(note in each for each in each_run)]
@@ -103,7 +106,7 @@ def _heading(scan: Scan, left_out: int) -> dict[str, Any]:
     return {
         "headline": scan_lines(scan, verbose=False)[-1].plain,
         "headline_colour": colours.VERDICT_TEXT["consistent" if scan.consistent else "different"],
-        "files": printable(f"a = {scan.reference}, b = each run"),
+        "files": printable(f"{voice.a} = {scan.reference}, {voice.b} = each run"),
         "notes": list(map(printable, notes)),
     }
 
@@ -139,7 +142,7 @@ def _without_room(entries: Mapping[_Cell, Entry], grid: ScanGrid) -> set[_Cell]:
 def _packed_row(
     grid: ScanGrid, row: int, columns: list[FileComparison | None], left_out: set[_Cell]
 ) -> str:
-    path, alpha = grid.paths[row], 1.0
+    path, alpha = grid.paths[row], None
     cells: list[dict[str, Any] | None] = []
     measures: list[dict[str, Measure]] = []
     for column, results in enumerate(columns):
@@ -155,4 +158,5 @@ def _packed_row(
         if (row, column) in left_out:
             drawings, cell["details"] = [], [*cell["details"], _NO_ROOM]
         cells.append(cell | {"drawings": drawings})
-    return deflated({"entries": cells, "trend": packed_trend(trend_of(grid, row, measures, alpha))})
+    trend = alpha and packed_trend(trend_of(grid, row, measures, alpha))  # None if no run was read
+    return deflated({"entries": cells, "trend": trend})

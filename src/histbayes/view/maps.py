@@ -75,7 +75,7 @@ def maps_of(view: View, choices: Choices, names: Names, typeset: Typeset) -> Map
         Map(names.lettered(letter), meaning, contents[letter], colours.CONTENTS_PALETTE, *limits)
         for letter in view.letters
     ]
-    higher = f"red where {names.briefly('b')} is higher"
+    higher = f"red where {names.called('b')} is higher"
     if view.references:
         maps += _against_references(view, meaning, higher)
     if view.letters == "ab":

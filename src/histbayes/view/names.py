@@ -27,15 +27,10 @@ class Names:
     letters: bool = True
     """Whether the words that go with the drawing speak of a and b."""
 
-    @property
-    def are_brief(self) -> bool:
-        """Whether each fits beside the lower panel."""
-        return max(_length(self.a), _length(self.b)) <= _BRIEF
-
-    def briefly(self, letter: str) -> str:
-        """One side's name if it is short, and otherwise its letter."""
+    def called(self, letter: str) -> str:
+        """What a title calls one side: its letter if those are in use, and otherwise its name."""
         name = self.a if letter == "a" else self.b
-        return name if _length(name) <= _BRIEF else letter
+        return letter if self.letters else name
 
     def lettered(self, letter: str) -> str:
         """One side's name, with its letter if anything else calls it by that."""
@@ -69,7 +64,7 @@ def names_of(
     spoken = not Voice.of(result.options.labels).labelled
     if caption_only and spoken:
         spoken = _has_letters([*result.warnings, *(each.text for each in result.findings[:1])])
-    too_long = not Names(a, b).are_brief and result.model != "references"
+    too_long = max(_length(a), _length(b)) > _BRIEF and result.model != "references"
     return Names(a, b, letters=spoken or too_long or a == b)
 
 
@@ -103,7 +98,8 @@ def _own_names(result: Comparison) -> list[str]:
     names = []
     for letter, side, name in zip("ab", (pair.a, pair.b), side_names(pair), strict=True):
         if isinstance(model := model_of(result), ReferenceModel):
-            name = f"Mean of {model.count} references" if side.members else name or "Sample"
+            name = f"Mean of {model.count} references" if side.members else side.origin or name
+            name = name or "Sample"
         elif not name or side.components or name.lower() in ("data", "data_obs"):
             role = "MC" if side.kind == "weighted" else "Data"
             is_model = letter == "b" and bool(side.components and side.terms)

@@ -159,7 +159,7 @@ function drawPanel(svg, x, y, panel, xTitle) {
 }
 
 function drawSpectrum(parent, { axis, main, lower }, log) {
-  const svg = canvasOf(parent, 600, (lower ? 430 : 330) + (axis.categories ? 40 : 0), "spectrum"), x = binScale(axis, 72, 590), y = valueScale(main, 280, 10, log);
+  const svg = canvasOf(parent, 600, (lower ? 430 : 330) + (axis.categories ? 40 : 0), "spectrum"), x = binScale(axis, 72, 578), y = valueScale(main, 280, 10, log);
   drawPanel(svg, x, y, main, lower ? null : x.title);
   if (lower) drawPanel(svg, x, valueScale(lower, 385, 290, log), lower, x.title);
 
@@ -178,7 +178,7 @@ const [SMALL_WIDTH, SMALL_HEIGHT] = [320, 230];
 
 // For the grid: no titles beside the panels, and every other tick if they are many.
 function drawSmallSpectrum(parent, width, { axis, main, lower }, log) {
-  const svg = canvasOf(parent, width, SMALL_HEIGHT, "spectrum"), x = binScale(axis, 44, width - 10);
+  const svg = canvasOf(parent, width, SMALL_HEIGHT, "spectrum"), x = binScale(axis, 44, width - 16);
   const panels = lower ? [[main, 142, 6], [lower, 194, 147]] : [[main, 194, 6]];
   for (const [panel, from, to] of panels) {
     const y = valueScale(panel, from, to, log);

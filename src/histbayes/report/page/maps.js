@@ -56,7 +56,7 @@ function drawSmallMaps(parent, width, xAxis, yAxis, maps, palettes, log) {
     const x = binScale(xAxis, left * shrink, right * shrink), y = binScale(yAxis, bottom, top);
     drawCellsOfMap(svg, x, y, map, palettes[map.palette], log);
     shape(svg, "rect", { x: x.from, y: y.to, width: x.to - x.from, height: y.from - y.to, class: "frame" });
-    const room = Math.floor((x.to - x.from) / 6); // in characters
-    shape(svg, "text", { x: x.from, y: top - 4 }, map.title.length <= room ? map.title : `…${map.title.slice(1 - room)}`);
+    const size = Math.min(11, (x.to - x.from) / (0.56 * map.title.length)); // so that the title fits
+    shape(svg, "text", { x: x.from, y: top - 4, "font-size": size }, map.title);
   });
 }

@@ -25,7 +25,7 @@ const waiting = new Map(), approaching = new IntersectionObserver((changes) => {
 // Cards and rows are made when first shown and then kept, so that an open row stays open.
 function cardOf(entry) {
   if (entry.card) return entry.card;
-  const card = (entry.card = element(null, "a", "card")), picture = element(card, "div", "picture");
+  const card = (entry.card = element(null, "a", "card")), picture = element(card, "div", entry.drawings.length ? "picture" : "");
   Object.assign(card, { href: `#${encodeURIComponent(entry.path)}`, title: `${entry.path}\n${entry.reason}` });
   card.onclick = (event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;

@@ -37,7 +37,7 @@ async function open(row, column) {
   if (entry) addBody(page, entry, entry.drawings);
   else if (run) element(element(page, "div", "body"), "p", run.error ? "warning" : "", run.error ? `unreadable: ${run.error}` : "It is not in this run.");
   for (const note of run?.notes ?? []) element(page.lastChild, "p", "facts", `on this run: ${note}`);
-  drawTrend(element(element(page, "div", "body"), "div", "figures"), trend, row, column);
+  if (trend) drawTrend(element(element(page, "div", "body"), "div", "figures"), trend, row, column);
 }
 
 function move(down, across) {

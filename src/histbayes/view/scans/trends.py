@@ -1,4 +1,4 @@
-"""One histogram over the runs of a scan: how far off it is, its mean and its total."""
+"""One histogram over the runs of a scan: how far off it is, its mean, its width and its total."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -41,7 +41,6 @@ class Trend:
 def measures_of(view: View, *, normalized: bool) -> dict[str, Measure]:
     """By title. The run is b, unless that stands for references."""
     run, reference = (view.a, view.b) if view.references == "b" else (view.b, view.a)
-    run, reference = (each.mapped(lambda array: array * ~view.blind) for each in (run, reference))
     # It brings the reference to the run's exposure.
     factor = view.scale if view.references == "b" else 1 / (view.scale or 1)
     if not run.is_yield:
@@ -50,19 +49,18 @@ def measures_of(view: View, *, normalized: bool) -> dict[str, Measure]:
             return {}
         weights = shared / shared.sum()
         return {"Bin average": Measure(*_sum(run, weights), *_sum(reference, weights * factor))}
-    measures = {
-        _mean_title(axis, position): Measure(*_mean(run, position), *_mean(reference, position))
-        for position, axis in enumerate(view.axes)
-        if axis.labels is None
-    }
+    measures = {}
+    for position, axis in enumerate(view.axes):
+        if axis.labels is None:
+            name, unit = quantity(axis, position)
+            name += f" [{unit}]" if unit else ""
+            own, usual = _moments(run, position), _moments(reference, position)
+            measures[f"Mean {name}"] = Measure(*own[0], *usual[0])
+            if len(view.axes) == 1:  # with more axes, the panels would not fit a screen
+                measures["Std. deviation"] = Measure(*own[1], *usual[1])
     ones = np.ones(run.values.shape)
     expected = () if normalized else _sum(reference, ones * factor)
     return measures | {"Total": Measure(*_sum(run, ones), *expected)}
-
-
-def _mean_title(axis: Axis, position: int) -> str:
-    name, unit = quantity(axis, position)
-    return f"Mean {name} [{unit}]" if unit else f"Mean {name}"
 
 
 def _sum(side: Binned, weights: Floats) -> tuple[float, float]:
@@ -72,8 +70,8 @@ def _sum(side: Binned, weights: Floats) -> tuple[float, float]:
     return float(np.sum(side.values * weights)), float(np.sqrt(variance))
 
 
-def _mean(side: Binned, position: int) -> tuple[float, float]:
-    """Along one axis, of the bins that have a centre on it."""
+def _moments(side: Binned, position: int) -> list[tuple[float, float]]:
+    """The mean and the standard deviation along one axis, each with its error to first order."""
     axis = side.axes[position]
     centres = np.full(axis.extent, np.nan)
     with np.errstate(invalid="ignore"):
@@ -83,9 +81,12 @@ def _mean(side: Binned, position: int) -> tuple[float, float]:
     placed = np.isfinite(centres)
     centres, total = np.where(placed, centres, 0), float(np.sum(side.values * placed))
     if total <= 0:
-        return np.nan, np.nan
+        return [(np.nan, np.nan)] * 2
     mean = float(np.sum(side.values * centres)) / total
-    return mean, _sum(side, placed * (centres - mean) / total)[1]
+    offsets = placed * (centres - mean)
+    width = float(np.sqrt(max(np.sum(side.values * offsets**2) / total, 0)))
+    slopes = placed * (offsets**2 - width**2) / (2 * (width or 1))
+    return [(mean, _sum(side, offsets / total)[1]), (width, _sum(side, slopes / total)[1])]
 
 
 def trend_of(
