@@ -4,12 +4,13 @@ import subprocess
 import sys
 
 import hist
+import numpy as np
 import pytest
 import uproot
-from helpers import FIXTURES, command, read, write_root
+from helpers import FIXTURES, command, filled, has_warning, read, write_root
 from matplotlib import pyplot
 
-from histbayes import InputError, compare, compare_files
+from histbayes import InputError, compare, compare_files, measured
 from histbayes.adapters.root.file import RootFile
 from histbayes.histogram.limits import MAX_BINS
 from histbayes.report.packing import packed_drawing
@@ -132,3 +133,15 @@ def test_a_histogram_stored_by_uhi(tmp_path):
 def test_strings_have_their_text(tmp_path):
     with RootFile(write_root(tmp_path / "a.root", {"tag": "v1.2"}), MAX_BINS, "") as file:
         assert file.find("tag").text() == "v1.2"
+
+
+def test_hepdata_histograms_have_no_errors_of_their_own(tmp_path):
+    values = np.array([0.5, 1.5, 2.5])
+    a, b = (
+        write_root(tmp_path / f"{name}.root", {"Hist1D_y1": filled(each, each**2)})
+        for name, each in (("a", values), ("b", values * 1.5))
+    )
+    assert "neither has any errors" in compare_files(a, b)["Hist1D_y1"].reason
+    result = compare(a, measured(filled(values * 1.5), errors=0.1))
+    assert result.verdict == "different"
+    assert has_warning(result, "Graph1D_y1")

@@ -3,6 +3,7 @@
 They are read from their members, because `to_hist()` misplaces labels and changes profile errors.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from math import isfinite, prod
@@ -28,6 +29,7 @@ _AXES = ("fXaxis", "fYaxis", "fZaxis")
 _CEILINGS = {"i1": 2**7 - 1, "i2": 2**15 - 1, "i4": 2**31 - 1, "f4": 2**24}
 _ERRORS_FROM_WEIGHTS = 3  # TProfile's "g" option: each weight is 1/σ²
 _IS_AVERAGE, _IS_NOT_WEIGHTED = 1 << 18, 1 << 19  # TH1's status bits
+_HEPDATA = re.compile(r"Hist[123]D_y\d+(_e\d+(plus|minus)?)?")
 _IS_ZOOMED = 1 << 11  # TAxis::kAxisRange
 
 
@@ -138,7 +140,19 @@ def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Bin
     contents, classname = model.member("fArray"), model.classname
     values, variances = _required(contents, axes), _cells(model.member("fSumw2"), axes)
     binned = stored_yields(axes, values, variances, clues=clues_of(model), **about)
+    if _HEPDATA.fullmatch(binned.name) and np.allclose(binned.variances, values**2, 1e-5, 0):
+        return _without_false_errors(binned)
     return with_ceiling_noted(binned, contents.dtype, classname, f"as a {classname[:3]}D")
+
+
+def _without_false_errors(binned: Binned) -> Binned:
+    """HEPData fills each bin once, with the value as its weight, which makes every error 100%."""
+    doubt = (
+        "HEPData stores no errors in this histogram, so it is taken as exact: the measurement "
+        "with its errors is the graph beside it, such as Graph1D_y1"
+    )
+    exact = np.zeros_like(binned.values)
+    return replace(binned, kind="measured", variances=exact, stated=True, doubts=(doubt,))
 
 
 def clues_of(model: Any) -> Clues:
