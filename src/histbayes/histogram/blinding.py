@@ -17,6 +17,9 @@ from histbayes.histogram.bin_names import axis_text, first_bin_text
 from histbayes.histogram.binned import Axis, Binned, Clues
 from histbayes.histogram.contents import stored_yields
 from histbayes.histogram.event_table import EventTable
+from histbayes.histogram.irregular.cells import cells_of
+from histbayes.histogram.irregular.points import without_errors_in
+from histbayes.histogram.irregular.polygons import polygons_of
 
 _ROUNDING = 1e-4  # of a bin's width: a range that reaches no further into it only touches its edge
 _STORED_AS_YIELDS = ("counts", "weighted", "unknown")  # which of these it is, the contents tell
@@ -90,6 +93,12 @@ def blinded(binned: Binned, blind: Blind | None, facing: Sequence[Axis] = ()) ->
         raise InputError(
             "each step of a cumulative histogram depends on its neighbour, so one cannot be "
             "blinded: end the comparison before those steps with range=(low, high)"
+        )
+    if cells_of(binned) or (polygons_of(binned) and blind.places):
+        raise InputError(
+            f"the bins of {binned.called} are cells or polygons, which blind cannot hide by their "
+            "place: keep to one side of the region with range=(low, high), project it in ROOT or, "
+            "for polygons, give a mask"
         )
     axes = binned.axes
     if axes[0].indexed and [axis.size for axis in axes] == [axis.size for axis in facing]:
@@ -171,6 +180,7 @@ def _without(binned: Binned, hidden: Bools) -> Binned:
         components=tuple(_without(part, hidden) for part in binned.components),
         event_tables=tuple(map(_visible_events, visible.event_tables)),
         unbinned=None,
+        points=without_errors_in(binned, hidden),
         stored_at=None,
     )
 

@@ -241,3 +241,45 @@ def test_a_list_that_holds_another_many_times_over(saved):
     for each in lists:
         each.Clear("nodelete")
     assert compare_files(path, path).counts["identical"] == 2
+
+
+def uncomparable(classname, title, value):
+    live = getattr(root(), classname)()
+    live.SetNameTitle("h", title)
+    if classname == "TProfile2Poly":
+        live = root().TProfile2Poly("h", title, 0, 1, 0, 1)
+        live.Honeycomb(0, 0, 0.5, 1, 1)
+        live.Fill(0.5, 0.5, value)
+    elif classname == "TGraphMultiErrors":
+        live = root().TGraphMultiErrors("h", title, 1, 2)
+        live.SetPointEY(0, 1, value, value)
+    else:
+        live.SetPoint(0, 1, 2, value)
+    return live
+
+
+@pytest.mark.parametrize("classname", ["TProfile2Poly", "TGraph2D", "TGraphMultiErrors"])
+def test_classes_that_cannot_be_compared_are_still_equal_or_not(saved, classname):
+    a, retitled, changed = (
+        saved(uncomparable(classname, *each)) for each in (("a", 1.0), ("b", 1.0), ("a", 2.0))
+    )
+    digests = []
+    for path in (a, retitled, changed):
+        with RootFile(path, MAX_BINS, "") as file:
+            digests.append(file.find("h").fingerprint())
+    assert digests[0] != digests[2]
+    assert (digests[0] == digests[1]) == (classname == "TGraph2D")  # uproot reads only that one
+    assert compare_files(a, a)["h"].status == "identical"
+    assert f"is a {classname}, which cannot be compared" in compare_files(a, changed)["h"].reason
+
+
+def test_strings_and_numbers(saved):
+    held = root().TList()
+    held.SetName("list")
+    number, vector = root().TParameter("double")("lumi", 1.5), root().TVectorD(2)
+    held.Add(number)
+    held.Add(vector)
+    with RootFile(saved(held), MAX_BINS, "") as file:
+        texts = {path: item.text() for path, item in file.contents().items()}
+    held.Clear("nodelete")
+    assert texts == {"list/lumi": "1.5", "list/1": "[0.0, 0.0]"}

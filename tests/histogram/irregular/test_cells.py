@@ -131,3 +131,11 @@ def test_polygons_pair_by_their_corners():
     assert "polygon 3, around (2.5, 0.5)" in compare(a, [100, 200, 30]).findings[0].text
     with pytest.raises(InputError, match="nothing like b's polygon"):
         compare(a, model_of_polygons(squares(3) * 1.1, values))
+
+
+def test_a_blinded_range_is_not_taken_for_the_numbers_of_cells():
+    polygons = model_of_polygons(squares(3), [100.0, 200, 300])
+    for each in (polygons, sparse_of(events(1))):
+        with pytest.raises(InputError, match="cells or polygons"):
+            compare(each, each, blind=(0, 1))
+    assert compare(polygons, [100, 9, 300], blind=[False, True, False]).consistent

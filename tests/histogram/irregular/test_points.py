@@ -1,3 +1,5 @@
+import pickle
+
 import hist
 import numpy as np
 import pytest
@@ -91,3 +93,12 @@ def test_matching_efficiency_graphs_raise_few_false_alarms():
         return graph(x, k / 60, k / 60 - low, high - k / 60, 0.5)
 
     assert sum(compare(efficiency(), efficiency()).p_value < 0.05 for _ in range(200)) <= 14
+
+
+def test_a_blinded_point_leaves_no_trace():
+    results = [
+        compare(graph(X, n, n**0.5, x_error=0.5), filled([9, 20, 30, 20, 9]), blind=(2, 3))
+        for n in (np.array([10.0, 20, hidden, 20, 10]) for hidden in (30, 900))
+    ]
+    assert results[0].consistent
+    assert pickle.dumps(results[0]) == pickle.dumps(results[1])

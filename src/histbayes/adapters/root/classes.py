@@ -29,6 +29,11 @@ def is_histogram_class(classname: str) -> bool:
     return classname in GRAPHS or bool(_BINS.match(classname))
 
 
+def is_beyond_uproot(classname: str) -> bool:
+    """Whether a class holds bins or points, but is stored in a way that uproot cannot read."""
+    return classname in ("TProfile2Poly", "TGraphMultiErrors")
+
+
 def is_container_class(classname: str) -> bool:
     """Whether a class holds other objects within its own record, as a directory does not."""
     return classname in _CONTAINERS

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import uproot
 
-from histbayes.adapters.root.classes import is_histogram_class
+from histbayes.adapters.root.classes import is_beyond_uproot, is_histogram_class, unsupported
 from histbayes.adapters.root.plain_bytes import declared_bins, plain_histogram
 from histbayes.adapters.root.records import BLOCK, Reader, Stored
 from histbayes.histogram.limits import check_bins
@@ -18,17 +18,19 @@ _MOST_BYTES_A_BIN = 32
 _LEAST_BYTES_A_LIST = 21
 # What the bins of a histogram or a graph are reached through. The rest of what hangs on them, such
 # as fitted functions and boxes of statistics, is passed over: uproot fails on some of it.
-_NEEDED = re.compile(r"TAxis|TArray|TList|THashList|TObjArray|TObjString|TMultiGraph|TProfile2Poly")
+_NEEDED = re.compile(r"TAxis|TArray|TList|THashList|TObjArray|TObjString|TMultiGraph")
 _PASSED_OVER = "PassedOver"  # uproot jumps over an object whose class it does not know
 _CONTENT = re.compile(
-    r"f([XYZ]axis|Axes|Nbins|Xmin|Xmax|Xbins|Labels|Array|Data|Sumw2?|Sumvw|Sumwv2|BinEntries"
+    r"f([XYZ]axis|Axes|Nbins|Xmin|Xmax|Xbins|Labels|Array|Data|Sumw2|BinEntries"
     r"|BinSumw2|Buffer|(Passed|Total)Histogram|BinContent|Coordinates|Content|Bins|Poly|Graphs"
-    r"|Overflow|[XYZ]|E[XYZxy].*)$"
+    r"|Overflow|[XYZ]|E[XYZ].*)$"
 )
 
 
 def decoded(stored: Stored, max_bins: int, path: str) -> Any:
     """A model as uproot gives it. One that is too large is refused from its first bytes."""
+    if is_beyond_uproot(stored.classname):
+        raise unsupported(stored.classname, path)
     check_size(stored, max_bins, path)
     if stored.classname in ("string", "TString") and stored.start == 0:
         return Reader(stored.record, 0).text()
@@ -50,6 +52,8 @@ def check_size(stored: Stored, max_bins: int, path: str) -> None:
 def fingerprint(stored: Stored, max_bins: int, path: str) -> bytes:
     """A digest of the bins, edges, labels and points, and not of titles or styles."""
     check_size(stored, max_bins, path)
+    if is_beyond_uproot(stored.classname):
+        return hashlib.blake2b(stored.bytes()).digest()
     digest = hashlib.blake2b()
     for piece in _content(_model(stored, stored.bytes())):
         digest.update(len(piece).to_bytes(8) + piece)
@@ -81,9 +85,6 @@ def _content(value: Any) -> Iterator[bytes]:
                 yield from _content(member)
         for base in value.bases:
             yield from _content(base)
-    elif isinstance(value, uproot.STLVector) and len(value) and isinstance(value[0], uproot.Model):
-        for each in value:
-            yield from _content(each)
     elif value is not None:
         yield np.asarray(value, dtype=np.float64).tobytes()
 
@@ -91,8 +92,6 @@ def _content(value: Any) -> Iterator[bytes]:
 def _check_partition(stored: Stored) -> None:
     """uproot makes room for as many cells as a TH2Poly claims, before it reads any."""
     reader = Reader(stored.record, stored.start)
-    if stored.classname != "TH2Poly":
-        reader.enter()
     reader.seek("TH2Poly", "fNCells")
     if (cells := reader.number()) * _LEAST_BYTES_A_LIST > stored.stop - stored.start:
         raise ValueError(f"it claims {cells:,} cells, more than it has room for")
@@ -100,7 +99,7 @@ def _check_partition(stored: Stored) -> None:
 
 def _model(stored: Stored, data: bytes) -> Any:
     """As `ReadOnlyKey.get`: if uproot's account of a class fails, the file's own is tried."""
-    if stored.classname.endswith("Poly"):
+    if stored.classname == "TH2Poly":
         _check_partition(stored)
     key = stored.record.key
     file = key.file

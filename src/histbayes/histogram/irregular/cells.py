@@ -18,6 +18,8 @@ from histbayes.histogram.common_axis import match
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.merging import coarser, regrouped
 
+_LARGEST_KEY = 2**62
+
 
 @dataclass(frozen=True, eq=False)
 class Cells(Places):
@@ -59,8 +61,9 @@ def cells_of(binned: Binned) -> Cells | None:
 def listed(axes: tuple[Axis, ...], indices: Ints) -> tuple[Ints, Axis]:
     """The axis that lists these cells, and the place of each on it; −1 if it has a −1 itself."""
     kept = np.flatnonzero((indices >= 0).all(axis=0))
-    order = kept[np.lexsort(indices[::-1, kept])]
-    is_new = np.diff(indices[:, order], prepend=-1).any(axis=0)
+    keys = _packed(axes, indices)[:, kept]
+    order = np.lexsort(keys[::-1])
+    is_new, order = np.diff(keys[:, order], prepend=-1).any(axis=0), kept[order]
     places = np.full(indices.shape[1], -1)
     places[order] = np.cumsum(is_new) - 1
     # An axis needs a bin, so an empty histogram has its first cell.
@@ -144,6 +147,16 @@ def grid_for(cells: Cells, onto: Sequence[int], most_bins: int) -> tuple[Ints, t
         axes.append(axis)
         rows.append(row)
     return np.asarray(np.ravel_multi_index(rows, [axis.extent for axis in axes])), tuple(axes)
+
+
+def _packed(axes: tuple[Axis, ...], indices: Ints) -> Ints:
+    """As few rows as hold the same order, most often one: sorting takes a pass for each."""
+    rows, room = [np.zeros(indices.shape[1], np.int64)], _LARGEST_KEY
+    for axis, row in zip(axes, indices, strict=True):
+        if room < axis.extent:
+            rows, room = [*rows, np.zeros_like(rows[0])], _LARGEST_KEY
+        rows[-1], room = rows[-1] * axis.extent + row, room // axis.extent
+    return np.array(rows)
 
 
 def _as_cells(binned: Binned) -> tuple[Binned, Cells]:

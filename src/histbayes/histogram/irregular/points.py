@@ -89,6 +89,14 @@ def error_bars(side: Binned) -> tuple[Floats, Floats]:
     return below, above
 
 
+def without_errors_in(side: Binned, hidden: Bools) -> Points | None:
+    """A graph's points for blinding: the errors of a count would give it away."""
+    if (found := _located(side)) is None:
+        return None
+    (low, high, *squares), places = found
+    return Points(low, high, *np.where(hidden[places], 0.0, squares))
+
+
 def _facing(side: Binned, excess: Floats) -> Binned:
     if (found := _located(side)) is None:
         return side
