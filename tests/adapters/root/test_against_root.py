@@ -283,3 +283,15 @@ def test_strings_and_numbers(saved):
         texts = {path: item.text() for path, item in file.contents().items()}
     held.Clear("nodelete")
     assert texts == {"list/lumi": "1.5", "list/1": "[0.0, 0.0]"}
+
+
+def test_a_class_that_derives_from_a_list(saved):
+    root().gInterpreter.Declare(
+        "struct OwnList : TList { bool scaled = true; ClassDefInlineOverride(OwnList, 1) };"
+    )
+    held, histogram = root().OwnList(), spectrum("h", np.random.default_rng(0))
+    held.SetName("list")
+    held.Add(histogram)
+    path = saved(held)
+    held.Clear("nodelete")
+    assert as_stored(f"{path}:list/h").values.tolist() == contents(histogram)

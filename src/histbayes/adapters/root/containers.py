@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from histbayes.adapters.root.classes import LISTS, PADS, is_container_class, is_histogram_class
 from histbayes.adapters.root.records import Reader, Stored
+from histbayes.histogram.limits import MAX_DEPTH
 
 _FRAME = "hframe"  # the empty histogram by which TPad::DrawFrame draws axes
 _LONG_OPTIONS = 5  # the version of TList from which a member's drawing option is a TString
@@ -26,6 +27,21 @@ def held_by(container: Stored) -> Iterator[Stored]:
         reader.skip()
         if inner := reader.pointer():
             yield from _listed(Reader(inner.record, inner.start), inner.classname)
+
+
+def list_within(stored: Stored) -> Stored | None:
+    """The list that an experiment's own class derives from, such as ALICE's AliEmcalList."""
+    if stored.classname.startswith("T"):  # ROOT's own; the file's streamers are slow to read
+        return None
+    reader, classname = Reader(stored.record, stored.start), stored.classname
+    for _ in range(MAX_DEPTH):
+        if classname in LISTS:
+            return Stored(stored.record, classname, reader.at, stored.stop)
+        streamer = stored.record.key.file.streamer_named(classname, reader.enter()[0])
+        if not streamer or not streamer.elements or streamer.elements[0].typename != "BASE":
+            break
+        classname = streamer.elements[0].name
+    return None
 
 
 def stored_name(stored: Stored) -> str:

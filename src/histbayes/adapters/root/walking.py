@@ -16,7 +16,7 @@ from histbayes.adapters.root.classes import (
     name_of,
     unsupported,
 )
-from histbayes.adapters.root.containers import held_by, stored_name
+from histbayes.adapters.root.containers import held_by, list_within, stored_name
 from histbayes.adapters.root.objects import ntuples
 from histbayes.adapters.root.objects.matrices import is_matrix_class
 from histbayes.adapters.root.records import Stored
@@ -75,6 +75,8 @@ class Walk:
 
     def items(self, stored: Stored, path: str, name: str, depth: int) -> Iterator[Item]:
         """The object, and then all that it holds."""
+        with suppress(Exception):  # a class that cannot be made out is skipped
+            stored = list_within(stored) or stored
         classname = stored.classname
         if is_container_class(classname):
             yield from self._container(stored, path, depth)
