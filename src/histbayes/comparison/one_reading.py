@@ -14,7 +14,7 @@ from histbayes.comparison.together import Passed
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import quantity, range_text
 from histbayes.histogram.binned import Pair
-from histbayes.histogram.irregular.points import with_facing_errors
+from histbayes.histogram.irregular.point_pairs import with_facing_errors
 from histbayes.histogram.kinds.readings import Reading
 from histbayes.histogram.kinds.variations import by_label, repeating_axes
 from histbayes.histogram.pairing import pair_up

@@ -8,6 +8,7 @@ import numpy as np
 
 from histbayes.core.arrays import Floats, Ints
 from histbayes.errors import InputError
+from histbayes.histogram.bin_names import axis_text
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import stored_means
 from histbayes.histogram.event_table import destinations_along
@@ -56,6 +57,23 @@ def coarser(axis: Axis, factor: int) -> tuple[Ints, Axis]:
     inner = np.arange(axis.size) // factor
     targets = np.concatenate([[-1] * axis.underflow, inner, [coarse.size] * axis.overflow])
     return targets.astype(np.intp) + axis.underflow, coarse
+
+
+def narrower(axis: Axis, low: float, high: float, called: str) -> tuple[Ints, Axis]:
+    """For `regrouped`: only the bins whose centres lie in the range, and no flow bins."""
+    centres = (axis.edges[:-1] + axis.edges[1:]) / 2
+    inside = np.flatnonzero((centres >= low) & (centres <= high))
+    if not inside.size:
+        raise InputError(
+            f"the range {low:g} to {high:g} holds no bin of {called}, which has "
+            f"{axis_text(axis)}: correct the range"
+        )
+    first, end = int(inside[0]), int(inside[-1]) + 1
+    labels = None if axis.labels is None else axis.labels[first:end]
+    edges = axis.edges[first : end + 1]
+    targets = np.full(axis.extent, -1)
+    targets[inside + axis.underflow] = np.arange(inside.size)
+    return targets, replace(axis, edges=edges, labels=labels, underflow=False, overflow=False)
 
 
 def summed_alike(parts: Sequence[Binned]) -> Binned:

@@ -7,12 +7,12 @@ import numpy as np
 
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
-from histbayes.histogram.bin_names import axis_text, range_text
+from histbayes.histogram.bin_names import range_text
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import as_yield, with_note
 from histbayes.histogram.irregular.cells import cells_of, reshaped_cells
 from histbayes.histogram.irregular.polygons import polygons_of
-from histbayes.histogram.merging import coarser, regrouped
+from histbayes.histogram.merging import coarser, narrower, regrouped
 
 
 def reshaped(
@@ -50,23 +50,12 @@ def restricted(binned: Binned, ranges: Sequence[tuple[float, float]]) -> Binned:
         raise _wrong_length("range", len(ranges), binned)
     for position, (low, high) in enumerate(ranges):
         axis = binned.axes[position]
-        centres = (axis.edges[:-1] + axis.edges[1:]) / 2
-        inside = np.flatnonzero((centres >= low) & (centres <= high))
-        if not inside.size:
-            raise InputError(
-                f"the range {low:g} to {high:g} holds no bin of {binned.called}, which has "
-                f"{axis_text(axis)}: correct the range"
-            )
-        first, end = int(inside[0]), int(inside[-1]) + 1
-        labels = None if axis.labels is None else axis.labels[first:end]
-        edges = axis.edges[first : end + 1]
-        kept = replace(axis, edges=edges, labels=labels, underflow=False, overflow=False)
-        targets = np.full(axis.extent, -1)
-        targets[inside + axis.underflow] = np.arange(inside.size)
+        targets, kept = narrower(axis, low, high, binned.called)
+        first, last = np.flatnonzero(targets >= 0)[[0, -1]]
         if binned.cumulative == "falling":  # the last bin that is kept holds all later ones
-            targets[axis.underflow + end :] = inside.size - 1
+            targets[last:] = kept.size - 1
         elif binned.cumulative == "rising":
-            targets[: axis.underflow + first] = 0
+            targets[:first] = 0
         note = f"only {range_text(kept, position, 0, kept.size)} is compared"
         binned = with_note(regrouped(binned, position, targets, kept), note)
     return binned

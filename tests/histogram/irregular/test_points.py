@@ -3,7 +3,7 @@ import pickle
 import hist
 import numpy as np
 import pytest
-from helpers import filled, has_note
+from helpers import filled, has_note, has_warning
 from root_models import model_of_graph as graph
 from scipy import stats
 
@@ -102,3 +102,9 @@ def test_a_blinded_point_leaves_no_trace():
     ]
     assert results[0].consistent
     assert pickle.dumps(results[0]) == pickle.dumps(results[1])
+
+
+def test_scaling_what_looks_like_an_efficiency_warns():
+    share, rate = (compare(*[graph(X, y, 0.01)] * 2, scale=0.5) for y in (Y / 31, Y))
+    assert has_warning(share, "looks like an efficiency")
+    assert not rate.warnings

@@ -2,7 +2,7 @@
 
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.irregular.cells import cells_of, on_common_cells
-from histbayes.histogram.irregular.points import on_common_points
+from histbayes.histogram.irregular.point_pairs import on_common_points
 from histbayes.histogram.irregular.polygons import on_common_polygons, polygons_of
 
 

@@ -4,7 +4,7 @@ It is a `Binned` of one axis, whose labels are the cells. Like any labels, they 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from histbayes.histogram.bin_names import axis_text, quantity, range_text
 from histbayes.histogram.binned import Axis, Binned, Places
 from histbayes.histogram.common_axis import match
 from histbayes.histogram.contents import with_note
-from histbayes.histogram.merging import coarser, regrouped
+from histbayes.histogram.merging import coarser, narrower, regrouped
 
 _LARGEST_KEY = 2**62
 
@@ -103,19 +103,7 @@ def reshaped_cells(
         raise InputError(f"range or rebin does not suit the {count} axes of {binned.called}")
     axes, indices = list(cells.axes), cells.indices.copy()
     for position, (low, high) in enumerate(ranges):
-        axis = axes[position]
-        centres = (axis.edges[:-1] + axis.edges[1:]) / 2
-        inside = np.flatnonzero((centres >= low) & (centres <= high))
-        if not inside.size:
-            raise InputError(
-                f"the range {low:g} to {high:g} holds no bin of {binned.called}, which has "
-                f"{axis_text(axis)}: correct the range"
-            )
-        targets = np.full(axis.extent, -1)
-        targets[inside + axis.underflow] = np.arange(inside.size)
-        edges = axis.edges[inside[0] : inside[-1] + 2]
-        labels = axis.labels and axis.labels[inside[0] : inside[-1] + 1]
-        kept = replace(axis, edges=edges, labels=labels, underflow=False, overflow=False)
+        targets, kept = narrower(axes[position], low, high, binned.called)
         axes[position], indices[position] = kept, targets[indices[position]]
         binned = with_note(binned, f"only {range_text(kept, position, 0, kept.size)} is compared")
     for position, axis in enumerate(axes if factors else ()):
