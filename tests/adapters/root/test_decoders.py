@@ -15,6 +15,7 @@ from root_models import model_of_graph, model_of_polygons, model_of_thn
 
 from histbayes import InputError, compare, compare_files
 from histbayes.adapters.dispatch import read_parts
+from histbayes.adapters.root import decoding
 from histbayes.adapters.root.file import RootFile
 from histbayes.adapters.root.plain_bytes import PlainModel
 from histbayes.adapters.root.records import Record, Stored
@@ -232,3 +233,17 @@ def test_lists_nested_too_deeply(tmp_path):
     deep, plain = sorted(compare_files(path, path).entries, key=lambda entry: entry.path)
     assert "more than 64 levels" in deep.reason
     assert plain.status == "identical"
+
+
+@pytest.mark.parametrize("name", ["sparse", "means", "wafer"])
+def test_the_files_own_classes_serve_where_those_of_uproot_fail(monkeypatch, name):
+    place = f"{FIXTURES}/plots.root:{name}"
+    usual, original = as_stored(place), decoding._Earlier
+
+    def fail_once(stored):
+        monkeypatch.setattr(decoding, "_Earlier", original)
+        raise uproot.deserialization.DeserializationError("", None, None, {}, "")
+
+    monkeypatch.setattr(decoding, "_Earlier", fail_once)
+    assert compare(place, usual).verdict == "identical"
+    assert decoding._Earlier is original

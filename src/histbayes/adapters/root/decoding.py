@@ -105,24 +105,25 @@ def _model(stored: Stored, data: bytes) -> Any:
     file = key.file
     chunk = uproot.source.chunk.Chunk.wrap(file.source, data, stored.start)
 
-    def read(context: dict[str, Any]) -> Any:
+    def read() -> Any:
         cursor = _Cursor(stored.start, origin=-key.fKeylen, refs=_Earlier(stored))
-        model = file.class_named(stored.classname)
+        model, context = file.class_named(stored.classname), {"breadcrumbs": (), "TKey": key}
         return model.read(chunk, cursor, context, file, file.detached, None)
 
-    context: dict[str, Any] = {"breadcrumbs": (), "TKey": key}
     try:
-        return read(context)
+        return read()
     except uproot.deserialization.DeserializationError:
-        before = file.custom_classes
+        before, made = file.custom_classes, dict(vars(uproot.dynamic))
     try:
-        file.custom_classes = dict(before or uproot.classes)
-        for each in context["breadcrumbs"]:
-            if each.classname not in uproot.model.bootstrap_classnames:
-                file.remove_class_definition(each.classname)
-        return read({"breadcrumbs": (), "TKey": key})
+        file.custom_classes = uproot.model.bootstrap_classes() | {
+            name: model  # arrays and lists are not stored as their streamers say
+            for name, model in uproot.classes.items()
+            if not issubclass(model, uproot.model.DispatchByVersion)
+        }
+        return read()
     finally:  # or one damaged object would spoil all later ones of its class
         file.custom_classes = before
+        vars(uproot.dynamic).update(made)  # where pickle looks for the classes of others' objects
 
 
 def _if_needed(classname: str) -> str:
