@@ -138,8 +138,8 @@ def test_strings_have_their_text(tmp_path):
 def test_hepdata_histograms_have_no_errors_of_their_own(tmp_path):
     values = np.array([0.5, 1.5, 2.5])
     a, b = (
-        write_root(tmp_path / f"{name}.root", {"Hist1D_y1": filled(each, each**2)})
-        for name, each in (("a", values), ("b", values * 1.5))
+        write_root(tmp_path / f"{name}.root", {"Hist1D_y1": filled(each, values**2)})
+        for name, each in (("a", values), ("b", values * [1, 1, 1.5]))
     )
     assert "neither has any errors" in compare_files(a, b)["Hist1D_y1"].reason
     result = compare(a, measured(filled(values * 1.5), errors=0.1))

@@ -140,9 +140,15 @@ def _histogram(model: Any, axes: tuple[Axis, ...], about: dict[str, Any]) -> Bin
     contents, classname = model.member("fArray"), model.classname
     values, variances = _required(contents, axes), _cells(model.member("fSumw2"), axes)
     binned = stored_yields(axes, values, variances, clues=clues_of(model), **about)
-    if _HEPDATA.fullmatch(binned.name) and np.allclose(binned.variances, values**2, 1e-5, 0):
+    if _HEPDATA.fullmatch(binned.name) and _errors_repeat_values(binned):
         return _without_false_errors(binned)
     return with_ceiling_noted(binned, contents.dtype, classname, f"as a {classname[:3]}D")
+
+
+def _errors_repeat_values(binned: Binned) -> bool:
+    """In most bins: a content that was corrected by hand keeps its old error."""
+    alike = np.isclose(binned.variances, binned.values**2, 1e-5, 0)[binned.filled]
+    return bool(2 * np.count_nonzero(alike) >= alike.size)
 
 
 def _without_false_errors(binned: Binned) -> Binned:
