@@ -83,7 +83,8 @@ def pyhf(session):
 def fixtures(session):
     """Write the fixtures again."""
     install_with_root(session, ".")
-    for script in ("make_with_uproot", "make_with_root", "make_containers", "record_root_tests"):
+    makers = ("make_with_uproot", "make_with_root", "make_containers", "make_yoda")
+    for script in (*makers, "record_root_tests"):
         session.run("python", f"fixtures/{script}.py", env={"PYTHONPATH": "benchmarks"})
 
 

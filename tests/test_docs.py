@@ -28,20 +28,42 @@ def folder(tmp_path, monkeypatch):
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_and_links(page, folder):
-    text = page.read_text("utf-8")
+def run_examples(text, folder):
     for settings in blocks(text, "toml"):
         (folder / "validation.toml").write_text(settings)
     examples = doctest.DocTestParser().get_doctest(
-        "\n".join(blocks(text, "pycon")), {}, page.name, None, 0
+        "\n".join(blocks(text, "pycon")), {}, "page", None, 0
     )
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
     for block in blocks(text, "console"):
         typed, _, shown = block.partition("\n")
         assert command(*shlex.split(typed)[2:]).output == shown
-    for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', text):
-        assert (page.parent / target).exists()
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, folder):
+    text = page.read_text("utf-8")
+    if page.name != "recipes.md":  # those are run one by one
+        run_examples(text, folder)
+    for name, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', text):
+        target = page.parent / name if name else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+RECIPES = (PROJECT / "docs/recipes.md").read_text("utf-8").split("\n## ")[1:]
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.partition("\n")[0])
+def test_each_recipe_stands_alone_and_has_its_picture(recipe, folder):
+    run_examples(recipe, folder)
+    assert any(folder.glob("*.png")) or any(folder.glob("*.html"))
+    assert 'src="images/' in recipe
 
 
 def test_the_docstring_of_compare():
