@@ -18,6 +18,7 @@ from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.refinement import Refinement
 from histbayes.comparison.options import Options
 from histbayes.comparison.prediction import Prediction, Source, fitted_sources, predicted
 from histbayes.comparison.projections import Projected, findings_in
@@ -362,6 +363,16 @@ def blamed_axes(result: Comparison) -> list[int]:
 def model_of(result: Comparison) -> Model:
     """The model behind a result, for drawing it after the fit."""
     return result._model
+
+
+def relabelled(result: Comparison, labels: Sequence[str]) -> Comparison:
+    """The same result, with findings that call the sides by these names."""
+    options, model = replace(result.options, labels=labels), result._model
+    if isinstance(model, Refinement):
+        model = replace(model, plain=replace(model.plain, options=options))
+    else:
+        model = model_for(model.pair, options)
+    return replace(result, options=options, _model=model)
 
 
 def retitled(result: Comparison, titles: Sequence[str | None]) -> Comparison:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from dataclasses import dataclass
+from typing import TypeAlias
 
 from histbayes.comparison.models.references import ReferenceModel
-from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of
+from histbayes.comparison.result import Comparison, blamed_axes, compared_pair, model_of, relabelled
 from histbayes.comparison.voice import Voice
 from histbayes.histogram.bin_names import side_names
 from histbayes.view.bins.shown import View
@@ -80,13 +80,7 @@ def speaking_of(result: Comparison, labels: Sequence[str] | None) -> Comparison:
         or blamed_axes(result)
     ):
         return result
-    options = replace(result.options, labels=(labels[0], labels[1]))
-    model: Any = model_of(result)
-    if hasattr(model, "plain"):  # which the other models wrap, and take their options from
-        model = replace(model, plain=replace(model.plain, options=options))
-    else:
-        model = replace(model, options=options)
-    return replace(result, options=options, _model=model)
+    return relabelled(result, labels)
 
 
 def _has_letters(sentences: Sequence[str]) -> bool:

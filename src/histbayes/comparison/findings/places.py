@@ -22,7 +22,9 @@ def local(model: Model, box: Box, score: float) -> Finding:
     inside[where] = pair.compared[where]
     flow, place = flow_name(pair.axes, box), _place(pair.axes, box)
     if pair.a.cumulative:  # the numbers are of the steps, and not of what the figure shows
-        place = f"the events that {'stop' if pair.a.cumulative == 'falling' else 'start'} at {place}"
+        place = (
+            f"the events that {'stop' if pair.a.cumulative == 'falling' else 'start'} at {place}"
+        )
     voice, (a, b) = voice_of(model), contents(model, inside)
     if not (pair.a.filled & inside).any():
         text = f"{voice.a} is empty in {place}, where {voice.b} has {number(b)}"

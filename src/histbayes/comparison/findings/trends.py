@@ -19,6 +19,7 @@ _INVERTED_WITHIN = 0.2  # the inverse scale is advised if it leaves this share o
 _CLEAR, _NOTABLE_SHARE = 3.0, 0.3
 _VISIBLE_SCATTER = 1.05  # an r.m.s. pull below this would read as agreement
 _EQUAL_WIDTHS = 1e-3  # relative; a period is then given in the axis's unit
+_WIDELY = 10.0  # a ratio of errors, from which a trend of the pulls says little of the difference
 _ROUNDING = 1e-9  # of the spread: a mean nearer to zero is zero
 
 
@@ -57,6 +58,8 @@ def smooth(model: Model, mode: Mode, score: float) -> Finding:
     axis, names = axes[mode.axes[0]], " and ".join(quantity(axes[at], at)[0] for at in mode.axes)
     voice = voice_of(model)
     difference = f"{voice.subject} − {voice.other}"
+    if model.name == "measured" and _errors_vary_widely(model):
+        difference = f"the pull of {difference}"  # the difference itself may well shrink
     if mode.shape == "correlation" and is_yield:
         way = voice.either(score, "positively", "negatively")
         than = f" than in {voice.other}" if voice.labelled else ""
@@ -80,6 +83,11 @@ def smooth(model: Model, mode: Mode, score: float) -> Finding:
             changes.append(voice.either(mode.width, "curves up", "curves down"))
         text = f"{difference} {' and '.join(changes)} with {names}"
     return Finding("shape", text, abs(score))
+
+
+def _errors_vary_widely(model: Model) -> bool:
+    variances = (model.pair.a.variances + model.pair.b.variances * model.scale**2)[model.used]
+    return bool(variances.max() > _WIDELY**2 * variances.min())
 
 
 def unit_suffix(axis: Axis) -> str:

@@ -7,11 +7,9 @@ import numpy as np
 
 from histbayes.comparison.models.events import NumberedEvents
 from histbayes.comparison.models.marginal import marginal_evidence
-from histbayes.comparison.models.means import MeanModel
 from histbayes.comparison.models.model import Model, Prepared
 from histbayes.comparison.models.moving import Sources
-from histbayes.comparison.models.yields import YieldModel
-from histbayes.comparison.options import Options
+from histbayes.comparison.models.refinement import Refinement
 from histbayes.core.arrays import Bools
 from histbayes.core.paper.evidences import Evidence
 from histbayes.core.verdict.variance.propagation import Correlated
@@ -20,36 +18,15 @@ from histbayes.histogram.binned import Pair
 
 
 @dataclass(frozen=True)
-class CorrelatedModel:
+class CorrelatedModel(Refinement):
     """The `Model` of a pair with sources. At each value of them, it is the `plain` model again."""
 
-    plain: YieldModel | MeanModel
     events: NumberedEvents | None = None
 
     @property
     def pair(self) -> Pair:
         """The two sides before the fit."""
         return self.plain.pair
-
-    @property
-    def options(self) -> Options:
-        """What the user asked for."""
-        return self.plain.options
-
-    @property
-    def name(self) -> str:
-        """As without sources."""
-        return self.plain.name
-
-    @property
-    def scale(self) -> float:
-        """The factor applied to b before the fit."""
-        return self.plain.scale
-
-    @property
-    def normalized(self) -> bool:
-        """Whether the level of b is a free rate."""
-        return self.plain.normalized
 
     @property
     def used(self) -> Bools:

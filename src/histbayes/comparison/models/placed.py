@@ -10,8 +10,8 @@ from scipy import special
 from histbayes.comparison.models.judgement import Judgement, judge
 from histbayes.comparison.models.means import MeanModel
 from histbayes.comparison.models.model import Prepared
+from histbayes.comparison.models.refinement import Refinement
 from histbayes.comparison.models.yields import YieldModel
-from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools
 from histbayes.core.paper.evidences import Evidence
 from histbayes.histogram.unrelated.closest import closest
@@ -19,9 +19,8 @@ from histbayes.histogram.unrelated.spreading import SpreadPair
 from histbayes.text.numbers import p_text
 
 _PLAINLY_CONSISTENT = 0.2  # a p-value that there is no need to improve on
-_LARGE_CELLS = (
-    6  # along each axis: enough to show a correlation, and few enough for χ² to have power
-)
+# Along each axis: enough to show a correlation, and few enough for χ² to have power.
+_LARGE_CELLS = 6
 
 
 class _Placed(NamedTuple):
@@ -31,36 +30,15 @@ class _Placed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class PlacedModel:
+class PlacedModel(Refinement):
     """The `Model` of a `SpreadPair`. At each placement, it is the `plain` model again."""
 
-    plain: YieldModel | MeanModel
     pair: SpreadPair
 
     @property
     def fitted(self) -> SpreadPair:
         """Findings quote the even spread, which the figure shows."""
         return self.pair
-
-    @property
-    def options(self) -> Options:
-        """What the user asked for."""
-        return self.plain.options
-
-    @property
-    def name(self) -> str:
-        """As on shared edges."""
-        return self.plain.name
-
-    @property
-    def scale(self) -> float:
-        """The factor applied to b."""
-        return self.plain.scale
-
-    @property
-    def normalized(self) -> bool:
-        """Whether that factor came from the totals."""
-        return self.plain.normalized
 
     @property
     def used(self) -> Bools:

@@ -5,11 +5,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from histbayes.comparison.models.means import MeanModel
 from histbayes.comparison.models.model import Prepared, layouts_of
 from histbayes.comparison.models.normal_runs import Normal, normal_for
-from histbayes.comparison.models.yields import YieldModel
-from histbayes.comparison.options import Options
+from histbayes.comparison.models.refinement import Refinement
 from histbayes.core.arrays import Bools, Floats
 from histbayes.core.paper.evidences import Evidence, gaussian_evidence
 from histbayes.core.references.drift import against, before_the_fit
@@ -28,10 +26,8 @@ _FAR_ALONG = 0.05  # below this p, a sample's distance along the modes is what f
 
 
 @dataclass(frozen=True)
-class ReferenceModel:
+class ReferenceModel(Refinement):
     """The `Model` of a pair in which one side stands for several references."""
-
-    plain: YieldModel | MeanModel
 
     def __post_init__(self) -> None:
         if (
@@ -75,24 +71,9 @@ class ReferenceModel:
         return self.pair
 
     @property
-    def options(self) -> Options:
-        """What the user asked for."""
-        return self.plain.options
-
-    @property
     def name(self) -> str:
         """The same for every kind of content."""
         return "references"
-
-    @property
-    def scale(self) -> float:
-        """The factor applied to b."""
-        return self.plain.scale
-
-    @property
-    def normalized(self) -> bool:
-        """Whether that factor came from the totals."""
-        return self.plain.normalized
 
     @cached_property
     def used(self) -> Bools:
