@@ -124,6 +124,7 @@ def test_maps_and_labels():
     axes = [hist.axis.StrCategory(["ee", "μμ"], name="channel"), hist.axis.Regular(3, 0, 3)]
     a, b = (filled(np.full((2, 3), each), axes=axes) for each in (100, 101))
     assert left_out(compare(a, b, blind=(1, 2))) == [1, 4]
+    assert has_note(compare(a, b, blind=(1, 2)), "not compared: 1 ≤ Axis 1 < 2")
     assert left_out(compare(a, b, blind="μμ")) == [3, 4, 5]
     assert left_out(compare(a, b, blind=[((0, 1), (2, 3)), "μμ"])) == [2, 3, 4, 5]
 
@@ -136,6 +137,7 @@ def test_with_all_bins_blind_nothing_is_claimed(blind, options):
     )
     assert has_warning(one, "nothing was tested")
     assert (one.verdict, one.p_value) == ("consistent", 1)
+    assert repr(one).startswith("consistent: only for want of a test")
     assert all_that_it_tells(one) == all_that_it_tells(two)
 
 
@@ -183,6 +185,11 @@ def test_weights_without_sumw2_are_still_recognised():
     result = compare(kinds("prescaled/one"), kinds("prescaled/two"), blind=np.arange(20) == 3)
     assert has_note(result, "filled with weights but without Sumw2")
     assert result.consistent
+
+
+def test_references_in_the_place_of_the_data_are_a_warning():
+    good = histbayes.references(list(np.random.default_rng(0).poisson(EXPECTED, (5, 20))))
+    assert has_warning(compare(good, DATA, blind=(4, 7)), "to hide the sample, give that as a")
 
 
 def test_a_broken_bin_elsewhere_is_a_warning():

@@ -108,6 +108,8 @@ def blinded(binned: Binned, blind: Blind | None, facing: Sequence[Axis] = ()) ->
     if not binned.blinded and (broken := np.isnan(binned.values) & ~hidden).any():
         where = first_bin_text(axes, broken)
         doubts += (f"it is NaN or infinite in {where}, which is left out with the blinded bins",)
+    if binned.members:
+        doubts += ("blind hides the references: to hide the sample, give that as a",)
     return replace(_without(binned, hidden), doubts=doubts)
 
 

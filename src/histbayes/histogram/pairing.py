@@ -1,13 +1,14 @@
 """Make two histograms a `Pair`: of one kind, on the same bins, and all finite."""
 
 from dataclasses import replace
+from itertools import islice, product
 
 import numpy as np
 
-from histbayes.core.arrays import Bools
+from histbayes.core.arrays import Bools, slices
 from histbayes.errors import InputError
 from histbayes.histogram.alignment import Aligned, on_common_axes
-from histbayes.histogram.bin_names import first_bin_text, quantity, range_text, side_text
+from histbayes.histogram.bin_names import box_text, first_bin_text, quantity, side_text
 from histbayes.histogram.binned import Axis, Binned, Pair
 from histbayes.histogram.common_axis import with_open_ends
 from histbayes.histogram.contents import unknown_errors
@@ -80,12 +81,19 @@ def _without_blinded_bins(pair: Pair) -> Pair:
 
 
 def _blinded_text(axes: tuple[Axis, ...], blind: Bools) -> str:
+    """As ranges, if the bins make up a few boxes."""
     if blind.all():
         return "all bins"
-    runs = np.flatnonzero(np.diff(blind.ravel(), prepend=False, append=False)).reshape(-1, 2)
-    if len(axes) > 1 or len(runs) > _MOST_RANGES or axes[0].labels is not None:
-        return first_bin_text(axes, blind)
-    return " and ".join(range_text(axes[0], 0, start, stop) for start, stop in runs)
+    places = blind.nonzero()
+    runs = []
+    for axis, along in zip(axes, places, strict=True):
+        touched = np.isin(np.arange(axis.extent), along)
+        ends = np.flatnonzero(np.diff(touched, prepend=False, append=False)).tolist()
+        runs.append(list(zip(ends[::2], ends[1::2], strict=True)))
+    boxes = list(islice(product(*runs), _MOST_RANGES + 1))
+    if len(boxes) > _MOST_RANGES or not all(blind[slices(box)].all() for box in boxes):
+        return bins_text(places[0].size)
+    return " and ".join(box_text(axes, box) for box in boxes)
 
 
 def _without_unmeasured_bins(pair: Pair) -> Pair:

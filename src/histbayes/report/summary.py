@@ -4,6 +4,7 @@ import math
 from html import escape
 from typing import NamedTuple
 
+from histbayes.comparison.one_reading import BLINDED, UNTESTABLE
 from histbayes.comparison.result import Comparison, compared_pair
 from histbayes.histogram.bin_names import side_names
 from histbayes.text.markup import plain_text
@@ -44,6 +45,8 @@ def describe(result: Comparison) -> Description:
     alpha, bins = result.options.alpha, summary["bins_used"]
     relation = "not below" if result.consistent else "below"
     basis = f"p {p_text(result.p_value, alpha)}, {relation} alpha = {alpha:g}"
+    if {BLINDED, UNTESTABLE} & set(result.warnings):
+        basis = "only for want of a test"
     names = side_names(compared_pair(result))
     called = zip(result.options.labels or "ab", names, strict=True)
     sides = "".join(f"{plain_text(side)} = {plain_text(name)}; " for side, name in called if name)
