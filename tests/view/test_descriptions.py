@@ -7,13 +7,17 @@ import hist
 import matplotlib as mpl
 import numpy as np
 import pytest
-from helpers import PROJECT, filled, read
+from helpers import FIXTURES, PROJECT, filled, read
 from matplotlib import pyplot
 
 from histbayes import compare, measured, varied
 from histbayes.files.job import Unpaired
 from histbayes.report.packing import inflated, packed_drawing
+from histbayes.view.bins.choosing import view_of_one
+from histbayes.view.choices import Choices
 from histbayes.view.colours import PALETTES
+from histbayes.view.names import Names
+from histbayes.view.spectra.spectrum import spectra_of
 
 
 def on_page(subject):
@@ -130,3 +134,35 @@ def test_published_values_keep_their_errors_and_get_a_ratio():
     [spectrum] = on_page(compare(published, measured([80, 20], errors=[1, 1])))["spectra"]
     assert layer(spectrum["main"], "Points")["series"]["below"] == "8 2"
     assert spectrum["lower"]["title"] == "a / b"
+
+
+@pytest.mark.parametrize(
+    ("title", "shown"),
+    [
+        ("Events / 5 GeV", "Events / GeV"),
+        ("Tracks / deg", "Tracks / GeV"),
+        ("$N_{J/\\psi}$ / bin", "$N_{J/\\psi}$ / GeV"),
+        ("N_{J/#psi}", "N_{J/#psi} / GeV"),
+        ("$d\\sigma/dp_T$ [pb/GeV]", None),
+        ("$\\mathrm{d}\\sigma / \\mathrm{d}m$", None),
+        ("#frac{dN}{dm}", None),
+    ],
+)
+def test_titles_per_width(title, shown):
+    uneven = read(filled([10, 20], axes=[hist.axis.Variable([0, 1, 3], label="m [GeV]")]))
+    view = view_of_one(replace(uneven, value_title=title), "a", most_bins=9)
+    [spectrum] = spectra_of(view, Choices(), Names(), str)
+    assert spectrum.main.title == (shown or title)
+
+
+def test_values_match_a_title_that_is_a_derivative():
+    def drawn(side):
+        [spectrum] = on_page(Unpaired(side, "a"))["spectra"]
+        return numbers(spectrum["main"]["layers"][0]["series"]["values"])
+
+    uneven = read(filled([10, 20], [1, 1], axes=[hist.axis.Variable([0, 1, 3])]))
+    assert list(drawn(replace(uneven, value_title="dN/dx"))) == [10, 20]
+    even = read(f"{FIXTURES / 'generator_a.yoda'}:/TOY_ZJETS/rapidity")
+    [width] = set(np.diff(even.axes[0].edges).round(9))
+    assert width != 1
+    assert drawn(even).sum() * width == pytest.approx(even.values.sum(), rel=1e-4)

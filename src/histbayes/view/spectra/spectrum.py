@@ -1,5 +1,6 @@
 """A view of one dimension as panels: the histograms, and their ratio or difference."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,8 @@ from histbayes.view.spectra.lower_panel import hatch_colour, lower_panel, marks,
 from histbayes.view.spectra.stacks import check_names, signal_colour, stack_of
 
 CROWDED = 150  # from this many bins on, markers would merge into a blot
+_DERIVATIVE = re.compile(r"(/|\}\{)[\s$(,\\]*((mathrm|text|rm)[\s{]*)?d(?!eg)")  # as in dN/dx
+_PER_BIN = re.compile(r"/(?=[^$]*(?:\$[^$]*\$[^$]*)*$)(?![^{]*\})")  # a slash outside any formula
 _UNEVEN = 1.01  # bins are uneven if the widest is this many times as wide as the narrowest
 
 
@@ -134,6 +137,12 @@ def _is_per_width(view: View, choices: Choices) -> bool:
         return choices.density
     if view.a.cumulative or view.b.cumulative:  # a bin's content does not grow with its width
         return False
+    if _DERIVATIVE.search(value_title(view)):
+        # The title must hold. Contents that are not known to be per bin are taken to match it.
+        return any(
+            side.stated or side.clues.was_density or side.clues.drawn_as_density
+            for side in (view.a, view.b)
+        )
     widths = _widths(axis)
     return bool(widths.max() > _UNEVEN * widths.min()) and not (choices.logx or view.merged)
 
@@ -148,9 +157,10 @@ def _widths(axis: Axis) -> Floats:
 def _title(view: View, choices: Choices, typeset: Typeset, *, per_width: bool) -> str:
     if choices.ylabel is not None:
         return typeset(choices.ylabel)
-    if not per_width:
-        return typeset(value_title(view))
-    counted = value_title(view).partition("/")[0].strip()  # "Events" of "Events / 5 GeV"
+    title = value_title(view)
+    if not per_width or _DERIVATIVE.search(title):  # such a title is per width already
+        return typeset(title)
+    counted = _PER_BIN.split(title)[0].strip()  # "Events" of "Events / 5 GeV"
     _, unit = quantity(view.axes[0], 0)
     return f"{typeset(counted)} / {typeset(unit or 'unit width')}"
 
