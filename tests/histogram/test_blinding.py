@@ -124,7 +124,7 @@ def test_maps_and_labels():
     axes = [hist.axis.StrCategory(["ee", "μμ"], name="channel"), hist.axis.Regular(3, 0, 3)]
     a, b = (filled(np.full((2, 3), each), axes=axes) for each in (100, 101))
     assert left_out(compare(a, b, blind=(1, 2))) == [1, 4]
-    assert has_note(compare(a, b, blind=(1, 2)), "not compared: 1 ≤ Axis 1 < 2")
+    assert has_note(compare(a, b, blind=(1, 2)), "not compared: 1 ≤ y < 2")
     assert left_out(compare(a, b, blind="μμ")) == [3, 4, 5]
     assert left_out(compare(a, b, blind=[((0, 1), (2, 3)), "μμ"])) == [2, 3, 4, 5]
 
