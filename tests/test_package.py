@@ -21,7 +21,7 @@ LAYERS = [
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 # Results fetch their renderers, but only inside the methods that need them.
-RENDERED = {"comparison/result.py", "files/file_comparison.py", "files/scan.py"}
+RENDERED = {"comparison/result.py", "files/results/file_comparison.py", "files/scan.py"}
 MODULES = sorted(path.relative_to(SOURCE).as_posix() for path in SOURCE.rglob("*.py"))
 
 
@@ -111,11 +111,11 @@ def test_renderers_import_nothing_that_reads_or_compares(folder):
         "adapters.",
         "comparison.compare.",
         "files.compare_files.",
-        "files.one_path.",
-        "files.examining.",
+        "files.paths.one_path.",
+        "files.paths.examining.",
         "comparison.posed.",
     )
-    forbidden = tuple(f"histbayes.{each}" for each in (*workers, "files.reading."))
+    forbidden = tuple(f"histbayes.{each}" for each in (*workers, "files.paths.reading."))
     trees = [ast.parse(path.read_text("utf-8")) for path in (SOURCE / folder).rglob("*.py")]
     names = [name for tree in trees for name in imported(ast.walk(tree))]
     assert names

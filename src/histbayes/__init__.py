@@ -16,11 +16,11 @@ from histbayes.comparison.findings.finding import Finding
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.compare_files import compare_files
-from histbayes.files.entry import Entry
-from histbayes.files.file_comparison import FileComparison
 from histbayes.files.regions.compare_regions import compare_regions
+from histbayes.files.results.entry import Entry
+from histbayes.files.results.file_comparison import FileComparison
+from histbayes.files.results.stored_report import load_report
 from histbayes.files.scan import Scan, scan
-from histbayes.files.stored_report import load_report
 
 __all__ = [
     "Comparison",

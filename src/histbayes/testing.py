@@ -8,7 +8,7 @@ from histbayes.adapters.references import ReferenceFiles
 from histbayes.comparison.compare import compare
 from histbayes.comparison.result import Comparison
 from histbayes.files.compare_files import compare_files
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.text.names import printable
 
 __all__ = ["assert_consistent"]

@@ -7,8 +7,8 @@ from helpers import filled, has_warning, kinds, read, stored
 from histbayes import InputError, compare, cumulative, efficiency, weighted
 from histbayes.adapters.constructors import KINDS, of_kind
 from histbayes.adapters.dispatch import read_parts
-from histbayes.histogram.cumulative import accumulated
-from histbayes.histogram.reshaping import restricted
+from histbayes.histogram.operations.cumulative import accumulated
+from histbayes.histogram.operations.reshaping import restricted
 
 
 def named(source, kind):

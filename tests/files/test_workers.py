@@ -102,7 +102,7 @@ def test_a_dask_worker_that_dies_in_mid_task(cluster, tmp_path):
     from distributed import Client
 
     def die_at_the_first_histogram(marker):
-        from histbayes.files import one_path
+        from histbayes.files.paths import one_path
 
         original = one_path.posed
 
@@ -179,6 +179,6 @@ def test_results_depend_on_neither_batches_nor_workers(tmp_path, monkeypatch):
     ]
     together = compare_files(*files).to_dict()
     assert compare_files(*files, jobs=2).to_dict() == together
-    monkeypatch.setattr("histbayes.files.examining._MOST_WAITING", 1)
+    monkeypatch.setattr("histbayes.files.paths.examining._MOST_WAITING", 1)
     assert compare_files(*files).to_dict() == together
     assert len({entry["p_value"] for entry in together["entries"]}) == 120

@@ -15,8 +15,8 @@ from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned, Events
 from histbayes.histogram.contents import checked
 from histbayes.histogram.event_table import EventTable
-from histbayes.histogram.filling import bins_of, edges_around, fill
 from histbayes.histogram.limits import MAX_BINS, check_axes, check_bins
+from histbayes.histogram.operations.filling import bins_of, edges_around, fill
 
 
 def from_events(

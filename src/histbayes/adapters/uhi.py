@@ -11,7 +11,7 @@ from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import owned, stored_means, stored_yields, with_note
 from histbayes.histogram.limits import check_axes
-from histbayes.histogram.merging import regrouped
+from histbayes.histogram.operations.merging import regrouped
 
 _CATEGORIES = (bh.axis.StrCategory, bh.axis.IntCategory, bh.axis.Boolean)
 

@@ -14,8 +14,8 @@ from histbayes.cli.console import console_for, progress_bar, show, write_report
 from histbayes.cli.flags import OUTPUT, Command, with_options, workers
 from histbayes.errors import InputError
 from histbayes.files.compare_files import run
-from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.report import overview, terminal
 from histbayes.report.packing import packed_drawing
 from histbayes.report.saving import WRITERS, check_outputs

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.compare_files import Progress
-from histbayes.files.entry import Entry, comparison_of
+from histbayes.files.results.entry import Entry, comparison_of
 from histbayes.report.saving import check_outputs, figure_names, write
 
 if TYPE_CHECKING:

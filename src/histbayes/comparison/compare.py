@@ -14,9 +14,9 @@ from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError, about
 from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.binned import Binned
-from histbayes.histogram.blinding import Blind, blind_of, blinded
 from histbayes.histogram.limits import MAX_BINS
-from histbayes.histogram.reshaping import reshaped
+from histbayes.histogram.operations.blinding import Blind, blind_of, blinded
+from histbayes.histogram.operations.reshaping import reshaped
 
 __all__ = ["BLINDED", "UNTESTABLE", "compare", "compare_binned"]
 

@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 from histbayes.errors import InputError
 from histbayes.files.causes.common_factor import CommonFactor, confirmed, likely_scale
 from histbayes.files.causes.notes import notes_on
-from histbayes.files.entry import Entry
-from histbayes.files.examining import examine, examine_batch
-from histbayes.files.false_alarms import decide
-from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Opened
 from histbayes.files.operands import First, Location, Source, job_for
+from histbayes.files.paths.examining import examine, examine_batch
+from histbayes.files.results.entry import Entry
+from histbayes.files.results.false_alarms import decide
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor, completed
 

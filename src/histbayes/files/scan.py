@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 from histbayes.errors import InputError
 from histbayes.files.compare_files import Progress
-from histbayes.files.entry import STATUSES, has_p_value
-from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison, truth_of
 from histbayes.files.job import Job, Operand, Sketch, references_text
 from histbayes.files.operands import (
     First,
@@ -23,7 +21,9 @@ from histbayes.files.operands import (
     run_operands,
     with_run,
 )
-from histbayes.files.reading import changed_since
+from histbayes.files.paths.reading import changed_since
+from histbayes.files.results.entry import STATUSES, has_p_value
+from histbayes.files.results.file_comparison import FORMAT_VERSION, FileComparison, truth_of
 from histbayes.files.runs import scanning
 from histbayes.files.runs.changes import Change, lasting_changes
 from histbayes.files.runs.one_reference import against_one

@@ -16,9 +16,9 @@ from histbayes.adapters.constructors import KINDS
 from histbayes.adapters.systematics.given import checked_setting
 from histbayes.comparison.options import axis_ranges, rebin_factors
 from histbayes.errors import InputError, about
-from histbayes.files.format_version import check_format_version
+from histbayes.files.results.format_version import check_format_version
 from histbayes.files.settings import OPTION_KEYS, REGION_KEYS, Settings, Treatment
-from histbayes.histogram.blinding import blind_of
+from histbayes.histogram.operations.blinding import blind_of
 from histbayes.text.names import without_secrets
 
 FORMAT_VERSION = 1

@@ -12,9 +12,9 @@ from histbayes.histogram.bin_names import axis_text, quantity
 from histbayes.histogram.binned import Axis, Binned, Events
 from histbayes.histogram.common_axis import grown, has_stray_labels, match
 from histbayes.histogram.contents import with_note
-from histbayes.histogram.filling import edges_around, fill
 from histbayes.histogram.irregular.aligning import on_common_places
-from histbayes.histogram.merging import regrouped
+from histbayes.histogram.operations.filling import edges_around, fill
+from histbayes.histogram.operations.merging import regrouped
 
 
 class Aligned(NamedTuple):

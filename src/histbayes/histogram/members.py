@@ -11,9 +11,9 @@ from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned, Clues
 from histbayes.histogram.contents import unknown_errors
 from histbayes.histogram.kinds.readings import readings
-from histbayes.histogram.merging import summed_alike
+from histbayes.histogram.operations.merging import summed_alike
+from histbayes.histogram.operations.reshaping import with_flow_bins
 from histbayes.histogram.pairing import pair_up
-from histbayes.histogram.reshaping import with_flow_bins
 
 
 def side_of(samples: Sequence[Binned], *, normalize: bool = False) -> Binned:

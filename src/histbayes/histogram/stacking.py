@@ -12,8 +12,8 @@ from histbayes.histogram.contents import as_yield, unknown_errors
 from histbayes.histogram.kinds.efficiencies import with_denominators_from
 from histbayes.histogram.kinds.readings import of_common_kind
 from histbayes.histogram.kinds.signs import pull_squares
-from histbayes.histogram.merging import summed_alike
-from histbayes.histogram.reshaping import with_flow_bins
+from histbayes.histogram.operations.merging import summed_alike
+from histbayes.histogram.operations.reshaping import with_flow_bins
 
 _ROUGHLY = 4.0  # σ in a typical bin, within which two parts may be measurements of one quantity
 

@@ -11,8 +11,8 @@ from typing import Any
 import jinja2
 
 from histbayes._version import __version__
-from histbayes.files.entry import Entry, drawings_of
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.entry import Entry, drawings_of
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.report import overview
 from histbayes.text.names import printable
 from histbayes.text.numbers import p_text

@@ -4,7 +4,7 @@ import json
 import re
 from xml.etree import ElementTree
 
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.scan import Scan
 from histbayes.report import overview
 from histbayes.text.names import printable

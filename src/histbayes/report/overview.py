@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from histbayes.comparison.voice import Voice
-from histbayes.files.entry import BLINDED_REASON, Entry
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.entry import BLINDED_REASON, Entry
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.settings import matches
 from histbayes.text.names import printable
 from histbayes.text.numbers import p_text

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from histbayes.errors import InputError
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.report.html import as_page
 from histbayes.report.machine import as_json, as_junit, as_markdown
 

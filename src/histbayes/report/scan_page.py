@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from histbayes.comparison.voice import Voice
-from histbayes.files.entry import Entry, drawings_of
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.entry import Entry, drawings_of
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.scan import Scan, every_run
 from histbayes.report.html import described, rendered
 from histbayes.report.packing import css, deflated, inflated, packed_trend, scan_drawing

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from rich.text import Text
 
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.scan import Scan, every_run
 from histbayes.report.overview import NOTHING_COMPARED, few_notes, warned_text, warning_lines
 from histbayes.text.names import listed, printable, short_names

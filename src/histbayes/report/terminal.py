@@ -4,7 +4,7 @@ import math
 
 from rich.text import Text
 
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.report import overview
 from histbayes.text.names import printable
 from histbayes.view.colours import STATUS_STYLES, WARNING_STYLE

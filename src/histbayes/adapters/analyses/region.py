@@ -8,8 +8,8 @@ import numpy as np
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Axis, Binned
-from histbayes.histogram.blinding import Blind, blinded
 from histbayes.histogram.contents import is_whole
+from histbayes.histogram.operations.blinding import Blind, blinded
 from histbayes.histogram.sources import Term
 from histbayes.histogram.stacking import stacked
 from histbayes.histogram.systematics.covariance import with_matrix

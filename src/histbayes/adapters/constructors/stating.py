@@ -19,7 +19,7 @@ from histbayes.histogram.kinds.recognition import (
     as_weights,
     with_lost_variances,
 )
-from histbayes.histogram.reshaping import without_flow_bins
+from histbayes.histogram.operations.reshaping import without_flow_bins
 
 
 def with_stored_weights(h: Any, max_bins: int) -> list[Binned]:

@@ -32,7 +32,7 @@ from histbayes.histogram.kinds.recognition import (
     with_honest_errors,
 )
 from histbayes.histogram.limits import MAX_BINS
-from histbayes.histogram.reshaping import with_flow_bins
+from histbayes.histogram.operations.reshaping import with_flow_bins
 from histbayes.histogram.stacking import stacked
 
 _ROUNDED_UP = 1 + 1e-6  # by single precision

@@ -24,12 +24,12 @@ from histbayes.histogram.contents import (
     with_note,
     with_variances,
 )
-from histbayes.histogram.cumulative import differences
 from histbayes.histogram.kinds.recognition import (
     with_lost_variances,
 )
 from histbayes.histogram.limits import MAX_BINS
-from histbayes.histogram.reshaping import without_density
+from histbayes.histogram.operations.cumulative import differences
+from histbayes.histogram.operations.reshaping import without_density
 from histbayes.histogram.stacking import stacked
 
 

@@ -19,10 +19,10 @@ from histbayes.histogram.alignment import without_stray_labels
 from histbayes.histogram.bin_names import range_text
 from histbayes.histogram.binned import Axis, Binned, Clues, Events
 from histbayes.histogram.contents import owned, stored_means, stored_yields, with_note
-from histbayes.histogram.filling import edges_around, fill
 from histbayes.histogram.kinds.efficiencies import stored_efficiency
 from histbayes.histogram.limits import check_bins
-from histbayes.histogram.merging import summed_alike
+from histbayes.histogram.operations.filling import edges_around, fill
+from histbayes.histogram.operations.merging import summed_alike
 from histbayes.text.numbers import bins_text
 
 _AXES = ("fXaxis", "fYaxis", "fZaxis")

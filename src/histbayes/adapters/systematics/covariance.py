@@ -16,7 +16,7 @@ from histbayes.core.arrays import Floats
 from histbayes.errors import InputError, about
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
-from histbayes.histogram.reshaping import without_flow_bins
+from histbayes.histogram.operations.reshaping import without_flow_bins
 from histbayes.histogram.systematics.covariance import with_matrix
 from histbayes.text.numbers import bins_text
 

@@ -13,7 +13,7 @@ from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
 from histbayes.histogram.irregular.points import from_points
 from histbayes.histogram.limits import check_bins
-from histbayes.histogram.reshaping import with_flow_bins
+from histbayes.histogram.operations.reshaping import with_flow_bins
 from histbayes.histogram.sources import Term
 
 _INDEPENDENT = re.compile(r"stat|uncor|^(total)?$", re.I)  # the first two are YODA's own rule

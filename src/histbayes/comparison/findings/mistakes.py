@@ -13,8 +13,8 @@ from histbayes.comparison.models.model import Model, voice_of
 from histbayes.core.arrays import Bools
 from histbayes.histogram.bin_names import edge_text
 from histbayes.histogram.binned import Pair
-from histbayes.histogram.merging import regrouped
-from histbayes.histogram.reshaping import without_density
+from histbayes.histogram.operations.merging import regrouped
+from histbayes.histogram.operations.reshaping import without_density
 
 _CLEAR = 3.0  # σ, for a flow bin to be suspected
 _EQUAL_WIDTHS = 1e-4  # relative; edges stored in single precision differ by less

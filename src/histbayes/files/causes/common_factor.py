@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from histbayes.files.entry import Entry, measures
 from histbayes.files.job import Job
+from histbayes.files.results.entry import Entry, measures
 from histbayes.text.names import listed
 
 _FEWEST = 3  # histograms that fail; with fewer, each one's own finding says as much

@@ -7,9 +7,9 @@ from histbayes.comparison.compare import UNTESTABLE
 from histbayes.comparison.models.references import FAR_REFERENCES
 from histbayes.files.causes.measures import YIELD_MODELS
 from histbayes.files.causes.scatter import scatter_notes
-from histbayes.files.entry import Entry
 from histbayes.files.job import Job
-from histbayes.files.one_path import CHANGED
+from histbayes.files.paths.one_path import CHANGED
+from histbayes.files.results.entry import Entry
 from histbayes.text.names import listed
 
 _EXTRA_RUN = 0.2  # the least `change` that suggests a run too many; a second equal one gives 0.67

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from histbayes.core.multiplicity import benjamini_hochberg
-from histbayes.files.entry import Entry, measures
+from histbayes.files.results.entry import Entry, measures
 from histbayes.text.names import listed
 
 _UNLIKELY = 0.01

@@ -10,11 +10,11 @@ from histbayes.comparison.models.choice import model_for
 from histbayes.comparison.models.joint import jointly_constrained
 from histbayes.errors import InputError
 from histbayes.files.compare_files import run
-from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Opened, Operand, Side
 from histbayes.files.operands import Location
-from histbayes.files.reading import AlreadyRead
+from histbayes.files.paths.reading import AlreadyRead
 from histbayes.files.regions.pairs import Sides, read_pairs
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.settings import Settings
 from histbayes.files.settings_file import load_settings
 from histbayes.files.workers import chosen_executor

@@ -11,10 +11,10 @@ from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.locations import open_file
 from histbayes.errors import InputError
 from histbayes.files.job import Operand, Side
-from histbayes.files.reading import finished_pair, read_sum
+from histbayes.files.paths.reading import finished_pair, read_sum
 from histbayes.files.settings import Settings, Treatment
 from histbayes.histogram.binned import Binned
-from histbayes.histogram.blinding import blind_of
+from histbayes.histogram.operations.blinding import blind_of
 
 Sides: TypeAlias = tuple[Binned, Binned] | InputError
 """A region's data and simulation, or why it has none."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from histbayes.files.file_comparison import FileComparison
+from histbayes.files.results.file_comparison import FileComparison
 
 _LASTING = 3  # failures of one histogram in a row; two will do if they are the latest runs
 # A small step does not fail in every run. While a histogram's own p stays below this, it goes on.

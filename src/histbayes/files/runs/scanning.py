@@ -15,11 +15,11 @@ from histbayes.adapters.memory_file import MemoryFile, listed_only, read_now
 from histbayes.core.references.drift import FEWEST_REFERENCES
 from histbayes.errors import InputError
 from histbayes.files.compare_files import BATCHES, concluded
-from histbayes.files.entry import Entry
-from histbayes.files.examining import examine
-from histbayes.files.file_comparison import FileComparison
 from histbayes.files.job import Job, Opened, Operand, left_out
 from histbayes.files.operands import Runs, identity, with_run
+from histbayes.files.paths.examining import examine
+from histbayes.files.results.entry import Entry
+from histbayes.files.results.file_comparison import FileComparison
 from histbayes.files.runs import monitoring
 from histbayes.files.settings import Settings
 from histbayes.files.workers import completed, worker_count

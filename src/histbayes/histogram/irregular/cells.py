@@ -16,7 +16,7 @@ from histbayes.histogram.bin_names import axis_text, quantity, range_text
 from histbayes.histogram.binned import Axis, Binned, Places
 from histbayes.histogram.common_axis import match
 from histbayes.histogram.contents import with_note
-from histbayes.histogram.merging import coarser, narrower, regrouped
+from histbayes.histogram.operations.merging import coarser, narrower, regrouped
 
 _LARGEST_KEY = 2**62
 

@@ -17,7 +17,7 @@ from histbayes.histogram.irregular.points import (
     picked_points,
     points_text,
 )
-from histbayes.histogram.merging import regrouped
+from histbayes.histogram.operations.merging import regrouped
 
 _LEAST_PLATEAU = 0.3  # a graph that ends lower is as likely a small cross section as an efficiency
 

@@ -9,7 +9,7 @@ import numpy as np
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned, Places
-from histbayes.histogram.merging import regrouped
+from histbayes.histogram.operations.merging import regrouped
 
 _ROUNDING = 1e-6  # of the whole map's size: corners are often worked out in single precision
 

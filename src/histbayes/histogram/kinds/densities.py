@@ -7,7 +7,7 @@ import numpy as np
 from histbayes.core.weights import mean_weight
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note, with_variances
-from histbayes.histogram.reshaping import bin_volumes, times, with_flow_bins
+from histbayes.histogram.operations.reshaping import bin_volumes, times, with_flow_bins
 
 
 def beside_density(side: Binned, other: Binned) -> Binned:

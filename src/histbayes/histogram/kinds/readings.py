@@ -11,12 +11,12 @@ from histbayes.errors import InputError
 from histbayes.histogram.bin_names import side_text
 from histbayes.histogram.binned import Binned, Places
 from histbayes.histogram.contents import as_yield, with_note, with_variances
-from histbayes.histogram.cumulative import differences
 from histbayes.histogram.kinds.densities import beside_density
 from histbayes.histogram.kinds.efficiencies import as_efficiency, could_be_efficiency
 from histbayes.histogram.kinds.recognition import as_weights
 from histbayes.histogram.kinds.signs import errors_may_follow_contents
-from histbayes.histogram.merging import summed_alike
+from histbayes.histogram.operations.cumulative import differences
+from histbayes.histogram.operations.merging import summed_alike
 
 _CLEARLY_POSITIVE = 5.0  # σ: a total nearer to zero is that of residuals, and has no shape
 _FAILED_FITS = 3  # that one side may have more than the other by chance; more bins are a hole

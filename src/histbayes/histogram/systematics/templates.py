@@ -11,8 +11,8 @@ from histbayes.histogram.alignment import on_common_axes
 from histbayes.histogram.bin_names import first_bin_text
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.contents import with_note
-from histbayes.histogram.cumulative import steps_like
-from histbayes.histogram.reshaping import flow_cuts, with_flow_bins, without_density
+from histbayes.histogram.operations.cumulative import steps_like
+from histbayes.histogram.operations.reshaping import flow_cuts, with_flow_bins, without_density
 
 Templates = tuple[Binned | None, Binned | None]
 """The histograms at +1σ and at −1σ. One that is None is the mirror image of the other."""

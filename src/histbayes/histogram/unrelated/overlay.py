@@ -10,7 +10,7 @@ import numpy as np
 from histbayes.core.arrays import Floats, Ints
 from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.common_axis import shared_edges
-from histbayes.histogram.merging import regrouped
+from histbayes.histogram.operations.merging import regrouped
 
 
 class Overlay(NamedTuple):

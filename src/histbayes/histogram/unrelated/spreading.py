@@ -12,7 +12,7 @@ from histbayes.errors import InputError
 from histbayes.histogram.alignment import Aligned, filled_slices, unmatched
 from histbayes.histogram.binned import Axis, Binned, Pair
 from histbayes.histogram.kinds.variations import repeating_axes
-from histbayes.histogram.merging import coarser, regrouped
+from histbayes.histogram.operations.merging import coarser, regrouped
 from histbayes.histogram.unrelated.overlay import Overlay, even_shares, flat_places, gathered
 from histbayes.text.numbers import bins_text
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from histbayes.core.arrays import Box, Ints
 from histbayes.histogram.binned import Axis, Binned
-from histbayes.histogram.merging import coarser, regrouped
-from histbayes.histogram.reshaping import flow_cuts, with_flow_bins
+from histbayes.histogram.operations.merging import coarser, regrouped
+from histbayes.histogram.operations.reshaping import flow_cuts, with_flow_bins
 from histbayes.view.bins.shown import View
 
 _SLIVER = 1 / 3  # an axis is cropped if its contents span less than this share of the bins

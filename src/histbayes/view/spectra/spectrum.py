@@ -9,7 +9,7 @@ from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import quantity
 from histbayes.histogram.binned import Axis, Binned
-from histbayes.histogram.cumulative import accumulated
+from histbayes.histogram.operations.cumulative import accumulated
 from histbayes.view import colours, ranges, spread
 from histbayes.view.axes import DrawnAxis, drawn_axis, is_logarithmic
 from histbayes.view.bins.reshaping import projected

@@ -17,10 +17,10 @@ from histbayes.files.job import Job, Opened, Side
 from histbayes.files.runs.reference_side import reference_side
 from histbayes.files.settings import Treatment
 from histbayes.histogram.binned import Axis, Binned
-from histbayes.histogram.blinding import blind_of, blinded
 from histbayes.histogram.contents import with_note
+from histbayes.histogram.operations.blinding import blind_of, blinded
+from histbayes.histogram.operations.reshaping import reshaped
 from histbayes.histogram.pairing import pair_up
-from histbayes.histogram.reshaping import reshaped
 
 REGION = "region"
 """The class name of a region's entry."""

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from histbayes.core.multiplicity import benjamini_hochberg
-from histbayes.files.entry import STATUSES, Entry
 from histbayes.files.job import Job
+from histbayes.files.results.entry import STATUSES, Entry
 
 
 def decide(entries: list[Entry], job: Job) -> list[Entry]:

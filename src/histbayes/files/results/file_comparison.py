@@ -11,9 +11,9 @@ from typing import Any
 
 from histbayes._version import __version__
 from histbayes.files.causes.common_factor import CommonFactor
-from histbayes.files.entry import STATUSES, Entry
-from histbayes.files.examining import with_drawings
 from histbayes.files.job import Job
+from histbayes.files.paths.examining import with_drawings
+from histbayes.files.results.entry import STATUSES, Entry
 
 FORMAT_VERSION = 1
 

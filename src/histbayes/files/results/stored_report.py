@@ -7,9 +7,15 @@ from typing import Any
 from histbayes.adapters.uhi_json import read_json
 from histbayes.errors import InputError
 from histbayes.files.causes.common_factor import CommonFactor
-from histbayes.files.entry import LATER_FIELDS, LISTED_FIELDS, STATUSES, STORED_FIELDS, Entry
-from histbayes.files.file_comparison import FORMAT_VERSION, FileComparison
-from histbayes.files.format_version import check_format_version
+from histbayes.files.results.entry import (
+    LATER_FIELDS,
+    LISTED_FIELDS,
+    STATUSES,
+    STORED_FIELDS,
+    Entry,
+)
+from histbayes.files.results.file_comparison import FORMAT_VERSION, FileComparison
+from histbayes.files.results.format_version import check_format_version
 from histbayes.files.scan import Scan
 
 

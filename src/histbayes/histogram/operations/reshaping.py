@@ -12,7 +12,7 @@ from histbayes.histogram.binned import Axis, Binned
 from histbayes.histogram.contents import as_yield, with_note
 from histbayes.histogram.irregular.cells import cells_of, reshaped_cells
 from histbayes.histogram.irregular.polygons import polygons_of
-from histbayes.histogram.merging import coarser, narrower, regrouped
+from histbayes.histogram.operations.merging import coarser, narrower, regrouped
 
 
 def reshaped(

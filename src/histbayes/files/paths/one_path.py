@@ -14,19 +14,19 @@ from histbayes.comparison.result import Comparison, compared_pair, verdict_as_di
 from histbayes.core.arrays import Floats
 from histbayes.errors import InputError
 from histbayes.files.causes.measures import measures_of
-from histbayes.files.entry import (
+from histbayes.files.job import Job, Opened
+from histbayes.files.paths.equality import same_bytes, same_content, value_changed
+from histbayes.files.paths.reading import (
+    REGION,
+    AlreadyRead,
+    read_sides,
+)
+from histbayes.files.results.entry import (
     LISTED_FIELDS,
     NOT_TESTED,
     STORED_FIELDS,
     Entry,
     compressed,
-)
-from histbayes.files.equality import same_bytes, same_content, value_changed
-from histbayes.files.job import Job, Opened
-from histbayes.files.reading import (
-    REGION,
-    AlreadyRead,
-    read_sides,
 )
 from histbayes.files.settings import Treatment
 from histbayes.histogram.binned import Binned

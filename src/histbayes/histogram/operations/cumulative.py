@@ -10,7 +10,7 @@ from histbayes.errors import InputError
 from histbayes.histogram.bin_names import first_bin_text
 from histbayes.histogram.binned import Binned, Direction
 from histbayes.histogram.contents import with_note
-from histbayes.histogram.reshaping import with_flow_bins
+from histbayes.histogram.operations.reshaping import with_flow_bins
 
 _ROUNDING = 1e-9  # of a sum of squared weights, which is kept in doubles
 

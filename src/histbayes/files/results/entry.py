@@ -12,7 +12,7 @@ from histbayes.comparison.result import Comparison
 from histbayes.errors import InputError
 from histbayes.files.causes.measures import Measures
 from histbayes.files.job import Job
-from histbayes.files.reading import changed_since, read_sides, reopened
+from histbayes.files.paths.reading import changed_since, read_sides, reopened
 
 Status: TypeAlias = Literal[
     "different", "incomparable", "missing", "added", "consistent", "identical", "skipped"

@@ -8,10 +8,10 @@ from functools import cache
 from histbayes.adapters.systematics.spellings import variation_keys
 from histbayes.comparison.posed import compare_binned, compare_together
 from histbayes.comparison.together import gains_from_company
-from histbayes.files.entry import Entry, drawings_of, has_p_value
 from histbayes.files.job import Job, Opened, Sketch, Unpaired
-from histbayes.files.one_path import Begun, begun, finished
-from histbayes.files.reading import changed_since, read_side, read_unpaired, reopened
+from histbayes.files.paths.one_path import Begun, begun, finished
+from histbayes.files.paths.reading import changed_since, read_side, read_unpaired, reopened
+from histbayes.files.results.entry import Entry, drawings_of, has_p_value
 from histbayes.files.workers import opened_in_worker
 
 # So many leave few stacks short, and hold some tens of megabytes at most.

@@ -1,0 +1,1 @@
+"""Read and compare the objects at each path."""
