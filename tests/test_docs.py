@@ -7,7 +7,6 @@ import shutil
 
 import pytest
 from helpers import FIXTURES, PROJECT, command
-from matplotlib import pyplot
 
 from histbayes.cli import main
 from histbayes.comparison.compare import compare
@@ -24,8 +23,7 @@ def blocks(text, language):
 def folder(tmp_path, monkeypatch):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")
     monkeypatch.chdir(tmp_path)
-    yield tmp_path
-    pyplot.close("all")
+    return tmp_path
 
 
 def run_examples(text, folder):

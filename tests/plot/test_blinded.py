@@ -5,19 +5,12 @@ import io
 import numpy as np
 import pytest
 from helpers import filled
-from matplotlib import pyplot
 
 from histbayes import compare, references, varied
 from histbayes.report.packing import inflated, packed_drawing, scan_drawing
 from histbayes.view.bins.choosing import view_of
 from histbayes.view.bins.reshaping import projected
 from histbayes.view.blinding import veil_of
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
 
 
 def tagged(figure, gid):

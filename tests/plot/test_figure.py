@@ -14,12 +14,6 @@ from histbayes import InputError, compare, scan
 from histbayes.plot.labels import label
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
-
-
 @pytest.fixture(scope="module")
 def bump():
     return compare(dimuon("mass/data_with_bump"), simulation())

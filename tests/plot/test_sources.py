@@ -4,16 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from matplotlib import pyplot
 from sourced import against, sample
 
 from histbayes import InputError, compare
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
 
 
 @pytest.fixture(scope="module")

@@ -18,10 +18,9 @@ LABEL = {"status": "Work in progress", "lumi": 138, "energy": 13}
 
 
 @pytest.fixture(autouse=True)
-def close_figures():
+def own_style():
     with mpl.rc_context():
         yield
-    pyplot.close("all")
 
 
 def stack(**options):
