@@ -63,6 +63,10 @@ def clustered(seed):
 
 def test_clustering_is_named_and_its_remedy_works():
     assert has_note(compare_files(clustered(1), clustered(2)), "looks like clustering")
+    one_among_many = (
+        histograms(seed, [1] * 6) | {"jets": clustered(seed)["h0"]} for seed in (1, 2)
+    )
+    assert has_note(compare_files(*one_among_many), "1 histogram scatters too much")
     allowed = compare_files(clustered(1), clustered(2), events=300)
     assert (allowed.consistent, allowed.notes) == (True, ())
 

@@ -10,7 +10,7 @@ from histbayes.files.results.entry import Entry, measures
 from histbayes.text.names import listed
 
 _UNLIKELY = 0.01
-_FEWEST = 2  # one histogram has a note of its own
+_FEWEST = 2  # a pair alone has notes of its own
 _FREEDOM_OF_A_STEP = 2 / 3  # neighbouring steps share a bin, so their squares are correlated
 
 
@@ -23,9 +23,10 @@ def scatter_notes(entries: Sequence[Entry]) -> Iterator[str]:
     freedom = _FREEDOM_OF_A_STEP * (bins - 1)
     too_rough = benjamini_hochberg(special.chdtrc(freedom, freedom * roughness)) < _UNLIKELY
     rough = [entry for (entry, _), is_rough in zip(known, too_rough, strict=True) if is_rough]
-    if len(rough) >= _FEWEST and any(entry.status == "different" for entry in rough):
+    if any(entry.status == "different" for entry in rough):
+        some = "1 histogram scatters" if len(rough) == 1 else f"{len(rough):,} histograms scatter"
         yield (
-            f"{len(rough):,} histograms scatter too much from bin to bin "
+            f"{some} too much from bin to bin "
             f"({listed([entry.path for entry in rough], 2)}), which looks like clustering: with "
             "several entries an event, totals and shapes also differ by chance; if so, give "
             "--events N, use --references, or fill with from_events"
