@@ -39,7 +39,7 @@ def entries(ax):
 def steps(ax, *, dashed):
     drawn = [each for each in ax.patches if hasattr(each, "get_data")]
     if dashed:
-        return [each for each in drawn if isinstance(each.get_linestyle(), tuple)]
+        return [each for each in drawn if each.get_linestyle() == "--"]
     return sorted(
         (each for each in drawn if each.get_fill()), key=lambda each: -each.get_data().values[0]
     )

@@ -72,7 +72,10 @@ def to_hist(stored: dict[str, Any], max_bins: int, path: str, file_name: str) ->
             raise ValueError("it has axes but no contents")
         if "index" in storage:
             _check_index(storage["index"], extents)
-        return hist.Hist(from_sparse(stored | {"axes": axes, "storage": storage}))
+            storage["index"] = storage["index"].astype(np.intp)
+        histogram: Any = hist.Hist(from_sparse(stored | {"axes": axes, "storage": storage}))
+        vars(histogram).setdefault("_variance_known", True)  # boost-histogram 1.6 leaves it unset
+        return histogram
     except InputError:
         raise
     except Exception as error:

@@ -111,7 +111,7 @@ def _step(ax: Axes, step: Step, edges: Floats) -> tuple[Patch | Line2D, ...]:
     width = 0.8 if values.size >= CROWDED else 1.4
     style: dict[str, Any] = {"color": step.colour, "linewidth": width * _size()}
     if step.dashed:
-        style |= {"linestyle": (0, (3, 1.2)), "linewidth": 1.5 * style["linewidth"]}
+        style |= {"linestyle": "--", "linewidth": 1.5 * style["linewidth"]}
     mplhep.histplot(values, edges, ax=ax, yerr=False, flow="none", edges=False, zorder=2.5, **style)
     line = Line2D([], [], **style)
     return (_band(ax, step, edges), line) if step.opacity else (line,)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import mplhep
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
@@ -25,10 +24,10 @@ def draw_maps(axes: Sequence[Axes], maps: Maps, *, log: bool) -> None:
 
 
 def _draw_map(ax: Axes, cells: Map, x: DrawnAxis, y: DrawnAxis, norm: Normalize) -> None:
-    style = {"norm": norm, "cmap": cells.palette, "rasterized": True}
-    mesh = mplhep.hist2dplot(cells.values, x.edges, y.edges, ax=ax, cbar=False, flow=None, **style)[
-        0
-    ]
+    # Not mplhep's hist2dplot, which in version 1.0 needs a figure that pyplot manages.
+    mesh = ax.pcolormesh(
+        x.edges, y.edges, cells.values.T, norm=norm, cmap=cells.palette, rasterized=True
+    )
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02)
     bar.set_label(cells.meaning, fontsize="small", loc="center")
     ax.set_xscale("log" if x.log else "linear")

@@ -53,6 +53,7 @@ class Clusters:
         by_event: Matrix = sparse.csr_array(
             (entries.weight, (entries.event, entries.bin)), (events, bins)
         )
+        by_event.sum_duplicates()  # SciPy 1.13.0 does not do so by itself
         by_event.eliminate_zeros()
         reach, squares = np.diff(by_event.indptr), by_event.data**2
         spreads = np.repeat(reach > 1, reach)
