@@ -5,6 +5,7 @@ python benchmarks/changed_files.py [HISTOGRAMS]    # needs ROOT
 
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -50,8 +51,9 @@ def write(path, histograms, seed):
 def main(histograms):
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / name for name in ("a.root", "b.root")]
-        for seed, path in enumerate(files, start=1):
-            write(path, histograms, seed)
+        # A child's peak memory starts from its parent's, so ROOT is kept out of this process.
+        with ProcessPoolExecutor(2) as writers:
+            list(writers.map(write, files, (histograms, histograms), (1, 2)))
         commands = {
             "PyROOT loop": ("python", "-c", LOOP, *files),
             "histbayes": ("histbayes", "compare", *files),

@@ -18,6 +18,7 @@ from histbayes.adapters.histogram_file import HistogramFile, Item
 from histbayes.adapters.root import pyroot, reading
 from histbayes.adapters.root.classes import unsupported
 from histbayes.adapters.root.plain_bytes import PlainModel
+from histbayes.core.frozen import with_fields
 from histbayes.histogram.binned import Binned, Place
 from histbayes.histogram.contents import checked, unknown_errors
 from histbayes.histogram.kinds.recognition import recognised
@@ -99,7 +100,7 @@ def summed(parts: list[Binned]) -> Binned:
 def named(parts: list[Binned], name: str, **changes: Any) -> list[Binned]:
     """A named group is one component."""
     whole = parts[0] if len(parts) == 1 else summed(parts)
-    return [replace(whole, name=name, components=(), **changes)]
+    return [with_fields(whole, name=name, components=(), **changes)]
 
 
 def _from_model(model: Any, max_bins: int) -> Binned:

@@ -17,6 +17,9 @@ from histbayes.view.remedies import with_flags
 
 # At Python's usual 700, a tenth of the time on large files goes into looking for garbage in vain.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+# glibc keeps spare memory up to twice the largest block that was ever freed. Until one this large
+# has been, it hands back the memory of each stack of small pairs, and asks for it again.
+_SPARE_BYTES = 8 << 20
 
 
 class _Commands(click.Group):
@@ -29,6 +32,7 @@ class _Commands(click.Group):
         usual = gc.get_threshold()
         ctx.call_on_close(lambda: gc.set_threshold(*usual))
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        bytes(_SPARE_BYTES)
         try:
             return super().invoke(ctx)
         except InputError as error:

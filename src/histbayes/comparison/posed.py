@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from histbayes.comparison.options import Options
 from histbayes.comparison.result import Comparison
 from histbayes.comparison.together import Ahead, worked_ahead
 from histbayes.comparison.voice import Voice
+from histbayes.core.frozen import with_fields
 from histbayes.errors import InputError
 from histbayes.histogram.binned import Binned
 from histbayes.histogram.kinds.cautions import cautions
@@ -68,7 +68,7 @@ def _concluded(question: Posed, ahead: Ahead) -> Comparison:
     warnings = (*result.warnings, *(text for text, warns in found if warns))
     if voice.labelled:
         notes, warnings = tuple(map(voice.note, notes)), tuple(map(voice.note, warnings))
-    return replace(result, notes=notes, warnings=warnings, _known_evidence=ahead.evidence)
+    return with_fields(result, notes=notes, warnings=warnings, _known_evidence=ahead.evidence)
 
 
 def _doubt(result: Comparison, chosen: Reading, other: Reading) -> Iterator[str]:

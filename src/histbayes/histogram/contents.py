@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from histbayes.core.arrays import Bools, Floats
+from histbayes.core.frozen import with_fields
 from histbayes.core.weights import mean_weight
 from histbayes.errors import InputError
 from histbayes.histogram.bin_names import first_bin_text
@@ -85,7 +86,7 @@ def checked(binned: Binned) -> Binned:
     """Refuse impossible numbers, and apply the rules for variances that are missing."""
     if binned.kind == "counts" and not binned.stated:  # detection has seen that they can be
         whole = np.rint(binned.values + 0 * binned.variances)  # NaN in either is NaN in both
-        return replace(binned, values=whole, variances=whole)
+        return with_fields(binned, values=whole, variances=whole)
     for array, bad, what in (
         (binned.variances, binned.variances < 0, "a negative variance"),
         (binned.values, np.abs(binned.values) > LARGEST_CONTENT, "a content too large to square"),

@@ -22,6 +22,7 @@ _LEAST_BINS = 12  # the fit has eight parameters
 _CLEAR_PEAK = 5.0  # σ above its sidebands
 _REACH = 2.0  # the fit covers this many times the peak's window on each side of its middle
 _MOST_STEPS = 40  # a true peak is fitted in about ten
+_SETTLED = 1e-4  # a step that gains less of the χ² than this is far below one unit of it
 _STEP = 1e-7  # about the root of a double's precision, since the parameters are of order 1
 _CLEAR = 3.0  # σ, for the lesser of a move and a change of width to be named too
 _SHARE_EXPLAINED = 0.6  # of the excess χ² around the peak, for it to be the cause
@@ -174,7 +175,8 @@ def _fit(part: _Spectrum) -> _Peaks:
     width = 1 / (3 * _REACH)  # the best window is about three standard deviations wide
     log_width, log_area = np.log(width), np.log(max(heights.max() - level, level / 1000) * width)
     start = _Peaks(0, 0, log_width, log_width, log_area, np.log(level), 0, 0)
-    return _Peaks(*least_squares(pulls, np.array(start), slopes, max_nfev=_MOST_STEPS).x)
+    found = least_squares(pulls, np.array(start), slopes, ftol=_SETTLED, max_nfev=_MOST_STEPS)
+    return _Peaks(*found.x)
 
 
 @np.errstate(all="ignore")

@@ -12,6 +12,7 @@ from histbayes.adapters.memory_file import unreadable
 from histbayes.comparison.posed import Posed, posed
 from histbayes.comparison.result import Comparison, compared_pair, verdict_as_dict
 from histbayes.core.arrays import Floats
+from histbayes.core.frozen import with_fields
 from histbayes.errors import InputError
 from histbayes.files.causes.measures import measures_of
 from histbayes.files.job import Job, Opened
@@ -126,7 +127,7 @@ def _with_result(job: Job, state: Begun, result: Comparison) -> Entry:
     untested = [reason for warning, reason in NOT_TESTED.items() if warning in result.warnings]
     if strict and result.verdict != "identical" and not untested:
         summary["warnings"] = ()  # it fails, however its contents are read
-    entry = replace(
+    entry = with_fields(
         entry,
         status=result.verdict,
         reason=result.findings[0].text if result.findings else "",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from histbayes.core.frozen import with_fields
 from histbayes.core.multiplicity import benjamini_hochberg
 from histbayes.files.job import Job
 from histbayes.files.results.entry import STATUSES, Entry
@@ -19,7 +20,7 @@ def decide(entries: list[Entry], job: Job) -> list[Entry]:
     by_path = {entry.path: float(p) for entry, p in zip(tested, adjusted, strict=True)}
 
     def decided(entry: Entry) -> Entry:
-        entry = replace(entry, p_adjusted=by_path.get(entry.path), _job=job)
+        entry = with_fields(entry, p_adjusted=by_path.get(entry.path), _job=job)
         if entry.p_adjusted is None or entry.status == "identical":
             return entry
         if entry.path in strict:

@@ -65,13 +65,13 @@ class Independent:
 
     def of_templates(self, templates: Floats, moments: Moments, where: Where) -> Floats:
         """The nth cumulant of a weighted sum adds up with the nth powers of the weights."""
-        squared = templates * templates
-        return tamed_score(
-            each_dot(templates, moments.residual),
-            each_dot(squared, moments.variance) + _ROUNDING * summed(moments.variance),
-            each_dot(squared * templates, moments.third),
-            each_dot(squared * squared, moments.fourth),
-        )
+        powers = templates * templates  # raised in place, since a stack's are large
+        variance = each_dot(powers, moments.variance) + _ROUNDING * summed(moments.variance)
+        powers *= templates
+        third = each_dot(powers, moments.third)
+        powers *= templates
+        fourth = each_dot(powers, moments.fourth)
+        return tamed_score(each_dot(templates, moments.residual), variance, third, fourth)
 
     def of_squares(self, noise: Noise) -> Squares:
         """Each term has mean 0, and variance 2 in a full bin."""
