@@ -6,6 +6,7 @@ They are read from their members, because `to_hist()` misplaces labels and chang
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from math import isfinite, prod
 from typing import Any
 
@@ -31,6 +32,7 @@ _ERRORS_FROM_WEIGHTS = 3  # TProfile's "g" option: each weight is 1/σ²
 _IS_AVERAGE, _IS_NOT_WEIGHTED = 1 << 18, 1 << 19  # TH1's status bits
 _HEPDATA = re.compile(r"Hist[123]D_y\d+(_e\d+(plus|minus)?)?")
 _IS_ZOOMED = 1 << 11  # TAxis::kAxisRange
+_USUAL_BINS = 1000  # a longer axis is not worth the memory of a cache
 
 
 def read(model: Any, max_bins: int) -> Binned:
@@ -108,6 +110,11 @@ def _has_range(axis: Any) -> bool:
 
 def read_axis(axis: Any) -> Axis:
     """A TAxis."""
+    is_usual = isinstance(axis, PlainModel) and axis.member("fNbins") <= _USUAL_BINS
+    return (_usual_axis if is_usual else _axis_from)(axis)
+
+
+def _axis_from(axis: Any) -> Axis:
     size = axis.member("fNbins")
     edges = np.array(axis.member("fXbins"), dtype=np.float64)
     if edges.size != size + 1:
@@ -122,6 +129,10 @@ def read_axis(axis: Any) -> Axis:
         labels = tuple(str(by_bin.get(number, "")) for number in range(1, size + 1))
     title = str(axis.member("fTitle")).strip()
     return Axis(edges, labels if labels and any(labels) else None, True, True, title=title)
+
+
+# Axes of equal bytes have one `PlainModel`, and so share one `Axis`.
+_usual_axis = lru_cache(maxsize=256)(_axis_from)
 
 
 def _cells(array: Any, axes: tuple[Axis, ...]) -> Floats | None:

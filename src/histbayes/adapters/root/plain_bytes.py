@@ -19,7 +19,7 @@ _IS_REFERENCED = 1 << 4
 _USUAL_AXIS_BYTES = 1 << 13  # a thousand edges; larger axes are not worth the memory of a cache
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlainModel:
     """Answers as uproot's model would, for the members that `histograms` asks for."""
 

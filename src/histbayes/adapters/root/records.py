@@ -5,6 +5,7 @@ twice over. Every object in a record states its length, so each can be found wit
 """
 
 import struct
+import zlib
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
@@ -97,14 +98,21 @@ class Record:
             while len(self._kept) >= _KEPT_BLOCKS:
                 del self._kept[next(iter(self._kept))]
             chunk = self._chunk(block.in_file, block.packed_size)
-            if self.key.is_compressed:
-                cursor = uproot.source.cursor.Cursor(block.in_file)
-                chunk = uproot.compression.decompress(
-                    chunk, cursor, {}, block.packed_size, block.size
-                )
-            data = bytes(chunk.raw_data)
+            data = _decompressed(chunk, block) if self.key.is_compressed else bytes(chunk.raw_data)
         self._kept[block.in_file] = data
         return data
+
+
+def _decompressed(chunk: Any, block: _Block) -> bytes:
+    packed = bytes(chunk.raw_data)
+    if packed.startswith(b"ZL"):  # ROOT's default; for a small block, uproot doubles its cost
+        inflater = zlib.decompressobj()
+        data = inflater.decompress(packed[_BLOCK_HEADER:], block.size + 1)
+        if inflater.eof and len(data) == block.size:
+            return data
+    cursor = uproot.source.cursor.Cursor(block.in_file)
+    whole = uproot.compression.decompress(chunk, cursor, {}, block.packed_size, block.size)
+    return bytes(whole.raw_data)
 
 
 @dataclass(frozen=True)
