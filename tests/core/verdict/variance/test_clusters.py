@@ -21,6 +21,16 @@ def test_the_variance_is_the_sum_over_events(events, sampled):
     assert clusters.variance(np.eye(20)) == pytest.approx((by_event**2).sum(axis=0) + 7)
 
 
+def test_bins_that_the_sample_of_events_missed_keep_their_own_variance():
+    event = np.repeat(np.arange(50_001), 2)
+    bins = np.append([2, 3], np.tile([0, 1], 50_000))
+    weight = np.append([0.01, 0.01], np.ones(100_000))
+    clusters = Clusters.of(Entries(event, bins, weight), np.bincount(bins, weight**2))
+    assert clusters.spread[[2, 3]].nnz == 0
+    assert clusters.variance(np.eye(4)[2:]) == pytest.approx([1e-4, 1e-4])
+    assert clusters.variance(np.zeros((0, 4))).size == 0
+
+
 @pytest.mark.parametrize("shape", [(6, 5), (30, 20, 10)])
 def test_boxes_hold_what_their_slices_do(shape):
     rng = np.random.default_rng(0)

@@ -68,3 +68,10 @@ class Boxes(NamedTuple):
             (np.ones(bins.size), bins, np.append(0, row_ends)),
             shape=(row_ends.size, int(np.prod(shape))),
         )
+
+
+def squared(matrix: Matrix) -> Matrix:
+    """Each element's square. SciPy's own ways first sort or match a sparse matrix's elements."""
+    if isinstance(matrix, np.ndarray):
+        return matrix * matrix
+    return type(matrix)((matrix.data**2, matrix.indices, matrix.indptr), matrix.shape)

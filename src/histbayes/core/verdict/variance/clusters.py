@@ -13,7 +13,7 @@ import numpy as np
 
 from histbayes.core.arrays import Floats, Ints
 from histbayes.core.verdict.scores import TINY
-from histbayes.core.verdict.variance.boxes import Matrix
+from histbayes.core.verdict.variance.boxes import Matrix, squared
 
 # With more entries than this, the correlations between bins come from a sample of the events, in
 # which at least so many know a variance to a few per cent. Each bin's own variance stays exact.
@@ -73,18 +73,17 @@ class Clusters:
 
     def variance(self, weights: Matrix) -> Floats:
         """Of the sum with each row of `weights`."""
-        by_event, squared = weights @ self.spread, weights * weights
-        together = (by_event * by_event).sum(axis=1)
+        together, squares = squared(weights @ self.spread).sum(axis=1), squared(weights)
         if self.sampled:
             # The sample only says by what factor the events exceed their bins taken one by one.
-            apart = np.maximum(squared @ self._sampled_diagonal, TINY)
+            apart = np.maximum(squares @ self._sampled_diagonal, TINY)
             entries = (weights != 0) @ np.diff(self.spread.indptr)
-            usual = together.sum() / apart.sum()
+            usual = together.sum() / apart.sum() if entries.any() else 1.0
             factor = (entries * together / apart + _TRUSTED_FROM * usual) / (
                 entries + _TRUSTED_FROM
             )
-            together = factor * (squared @ self.shared)
-        return np.asarray(squared @ self.alone + together)
+            together = factor * (squares @ self.shared)
+        return np.asarray(squares @ self.alone + together)
 
     def covariance_with(self, weights: Floats) -> Floats:
         """The covariance of each bin with the sum of each row of `weights`."""
@@ -93,7 +92,7 @@ class Clusters:
 
     @cached_property
     def _sampled_diagonal(self) -> Floats:
-        return np.asarray((self.spread * self.spread).sum(axis=1))
+        return np.asarray(squared(self.spread).sum(axis=1))
 
 
 def _chances(reach: Ints, size: Floats) -> Floats:

@@ -21,7 +21,7 @@ import numpy as np
 from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.verdict.fields.field import Counts, Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, NO_VARIANCE, TINY, tamed_score
-from histbayes.core.verdict.variance.boxes import Matrix
+from histbayes.core.verdict.variance.boxes import Matrix, squared
 from histbayes.core.verdict.variance.clusters import Clusters
 from histbayes.core.verdict.variance.correlations import (
     MOST_OF_THE_WHOLE,
@@ -122,7 +122,7 @@ class Correlated:
 
     def _corrected(self, score: Floats, weights: Matrix) -> tuple[Floats, Floats]:
         """The scores of the sums with these rows of weights, and the share of variance left."""
-        independent = np.maximum((weights * weights) @ self.fit.bins.variance, TINY)
+        independent = np.maximum(squared(weights) @ self.fit.bins.variance, TINY)
         linear = weights @ self.fit.residual / np.sqrt(independent)
         if self.clusters:
             left = self._left_with(self.clusters, weights)
@@ -136,20 +136,20 @@ class Correlated:
         ), left
 
     def _left_by_fit(self, weights: Matrix) -> Floats:
-        independent = np.maximum((weights * weights) @ self.fit.bins.variance, TINY)
+        independent = np.maximum(squared(weights) @ self.fit.bins.variance, TINY)
         return np.asarray(1 - ((weights @ self._absorbed) ** 2).sum(axis=1) / independent)
 
     def _left_with(self, clusters: Clusters, weights: Matrix) -> Floats:
         """The second formula above, over the variance of independent entries."""
-        squared = weights * weights
-        independent = np.maximum(squared @ clusters.independent, TINY)
+        squares = squared(weights)
+        independent = np.maximum(squares @ clusters.independent, TINY)
         before = clusters.variance(weights)
         moved = np.sum((weights @ self._absorbed) * (weights @ self._feedback), axis=1)
         left = (before - 2 * moved) / independent
         if typical := self.typical_clusters:
             # The side with few, heavy events may by chance have no large one here. The other
             # side's many events show what it lacks.
-            usual = typical.variance(weights) / np.maximum(squared @ typical.independent, TINY)
+            usual = typical.variance(weights) / np.maximum(squares @ typical.independent, TINY)
             left *= np.maximum(usual * independent / np.maximum(before, TINY), 1)
         return np.asarray(left)
 
