@@ -45,6 +45,7 @@ def main():
         names = write_runs(folder, REFERENCES + arguments.runs, arguments.histograms)
         good, runs = names[:REFERENCES], names[REFERENCES:]
         one, several = seconds(good[0], runs), seconds(histbayes.references(good), runs)
+        one = (one + seconds(good[0], runs)) / 2  # before and after, since a machine's speed drifts
     print(f"{REFERENCES} references take {several / one:.2f} times as long as one")
 
 

@@ -158,6 +158,8 @@ class ReferenceModel(Refinement):
         run, members, centre = self._run, self._references.members, normal.centre
         if run.is_yield:
             lone = within & run.filled & ~np.any([each.filled for each in members], axis=0)
+            if not lone.any():
+                return lone, np.zeros(0)
             values = np.abs(run.values[lone])
             weights = np.maximum(own_weight(values, run.variances[lone]), TINY)
             # All the references together would have shown three events there, 19 times in 20.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histbayes.core.arrays import Bools, Floats
+from histbayes.core.arrays import Bools, Floats, clip
 from histbayes.core.verdict.fields.field import Moments, Noise, Scored
 from histbayes.core.verdict.scores import LARGEST_SCORE, NO_VARIANCE, binomial_score, tamed_score
 
@@ -107,7 +107,7 @@ def _scored(cells: Cumulants, step: float) -> Scored:
     variance = np.maximum(cells.variance, NO_VARIANCE)
     # Half of Yates's continuity correction: all of it would make sparse cells far too cautious.
     correction = step / 4
-    residual = cells.residual - np.clip(cells.residual, -correction, correction)
+    residual = cells.residual - clip(cells.residual, -correction, correction)
     capacity = np.where(cells.variance > 0, variance / (variance + correction), 0.0)
     score = tamed_score(residual, variance, cells.third, cells.fourth)
     return Scored(score, capacity, variance, variance)
@@ -120,7 +120,7 @@ def gaussian(residual: Floats, variance: Floats) -> Cumulants:
 
 def measured_field(used: Bools, difference: Floats, variance: Floats) -> ResidualField:
     """Every bin counts alike, so values that span decades are all heard."""
-    pulls = np.clip(difference / np.sqrt(variance), -LARGEST_SCORE, LARGEST_SCORE)
+    pulls = clip(difference / np.sqrt(variance), -LARGEST_SCORE, LARGEST_SCORE)
     ones = np.ones(pulls.size)
     return ResidualField.of(used, gaussian(pulls, ones), pulls, capacity=ones)
 

@@ -95,12 +95,14 @@ class Correlated:
         """A smooth fit hardly changes the chance that a bin is empty, but clusters do."""
         return None if self.clusters else counts
 
-    def of_sources(self) -> Scored:
+    def of_sources(self) -> Scored | None:
         """How far each source is pulled, in units of the pull's own spread, √(1 − H⁻¹).
 
         A pull is a weighted sum of the residuals too, and as skewed as its few events make it. Its
         capacity is the share of its prior variance that the bins could measure.
         """
+        if not self.named.any():
+            return None
         fit, precision = self.fit, self.fit.prior.precision
         force = precision @ (fit.values - fit.prior.mean)
         weights = -(precision @ fit.covariance @ fit.response) / fit.bins.variance

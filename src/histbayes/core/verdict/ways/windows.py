@@ -4,8 +4,8 @@ It is the average likelihood ratio of Chan and Walther, not the maximum. Each si
 same prior weight, which its windows share.
 """
 
-from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial, reduce
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,8 @@ class _Batch(NamedTuple):
     sizes: list[Size]
     starts: list[int]
     """The column of each size's first window."""
+    all_boxes: Callable[[], Boxes]
+    """The bins of every window, worked out at the first call."""
 
     def box(self, column: int) -> Box:
         """The bins of the window in that column."""
@@ -43,8 +45,7 @@ class _Batch(NamedTuple):
 
     def boxes(self, grid: Grid, columns: Ints) -> Boxes:
         """The bins of the histogram that the windows in those columns hold."""
-        starts, stops = zip(*(size.boxes() for size in self.sizes), strict=True)
-        return grid.all_in_histogram(Boxes(np.hstack(starts), np.hstack(stops)).take(columns))
+        return grid.all_in_histogram(self.all_boxes().take(columns))
 
 
 def scan(field: Field, correlations: Correlations, grid: Grid, bins: int) -> Outcome | None:
@@ -115,4 +116,10 @@ def _joined(by_size: dict[Size, Floats]) -> _Batch:
         np.repeat([_SLICES if size.is_slice else 1 for size in by_size] / counts, counts),
         list(by_size),
         (np.cumsum(counts) - counts).tolist(),
+        cache(partial(_boxes_of, list(by_size))),
     )
+
+
+def _boxes_of(sizes: list[Size]) -> Boxes:
+    starts, stops = zip(*(size.boxes() for size in sizes), strict=True)
+    return Boxes(np.hstack(starts), np.hstack(stops))
