@@ -51,6 +51,14 @@ def test_starting_values_scale_everything_and_fixed_parameters_are_certain(tmp_p
     assert list(sig.values) == [1, 2]
 
 
+def test_a_parameter_of_interest_that_no_sample_has_is_noted(tmp_path):
+    document = one_channel()
+    assert not any("interest" in note for note in region_of(tmp_path).notes)
+    document["measurements"][0]["config"]["poi"] = "MU"
+    (region,) = read_analysis(write_json(tmp_path, document))
+    assert "no sample has the parameter of interest, MU, so none is signal" in region.notes
+
+
 def test_a_shapefactor_frees_each_bin(tmp_path):
     bkg = region_of(tmp_path, modifier("f", "shapefactor"), EVERY_TYPE[0]).samples[0].histogram
     assert [(list(term.values), term.free) for term in bkg.terms] == [

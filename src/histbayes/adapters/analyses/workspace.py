@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -95,6 +95,9 @@ def read_workspace(document: Any, name: str, max_bins: int) -> list[Region]:
             samples.append(Sample(simulated(sample, axis, *modified.terms()), modified.is_signal))
         data = observed(axis, counts, where)
         regions.append(Region(channel, data, tuple(samples), (*notes, *approximations.notes())))
+    if measurement.poi and not any(each.is_signal for r in regions for each in r.samples):
+        note = f"no sample has the parameter of interest, {measurement.poi}, so none is signal"
+        return [replace(region, notes=(*region.notes, note)) for region in regions]
     return regions
 
 
