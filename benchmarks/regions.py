@@ -70,7 +70,8 @@ def pyhf_model(path):
 def speedups(path):
     """Once the model is read, and from the file."""
     reading = seconds(partial(pyhf_model, path))
-    fitting = seconds(partial(cabinetry.fit.fit, *pyhf_model(path), goodness_of_fit=True))
+    fit = partial(cabinetry.fit.fit, *pyhf_model(path), goodness_of_fit=True)
+    fitting = seconds(fit, repeats=2)
     job = regions_job(path, Settings())
     with job.opened() as opened:
         comparing = seconds(partial(run, job, opened), repeats=5)

@@ -17,6 +17,7 @@ from histbayes.core.arrays import Floats, Ints, clip
 _LOGARITHMIC_WITHIN = 8.0
 _FLOOR = 1e-3  # of the nominal: a yield that is moved linearly stops here, short of zero
 _LARGEST_LOG = 50.0  # keeps a wild step of the fit finite
+_JOINED_UP_TO = 10_000  # sources × bins × components; for so few, NumPy's calls are all the cost
 
 
 class Effects(NamedTuple):
@@ -69,7 +70,10 @@ class Moved(NamedTuple):
 
 @dataclass(frozen=True)
 class Morph:
-    """One component: (nominal + linear effects + shifts) × exp(logarithmic effects + rates)."""
+    """One component: (nominal + linear effects + shifts) × exp(logarithmic effects + rates).
+
+    It may also be several components, whose bins follow each other.
+    """
 
     values: Floats
     variances: Floats
@@ -111,10 +115,28 @@ class Morph:
         )
 
 
-def moved(components: list[Morph], theta: Floats) -> Moved:
+def joined_if_small(components: list[Morph], sources: int) -> list[Morph]:
+    """The same components as one, which `moved` gets through sooner."""
+    count, bins = len(components), components[0].values.size
+    if count == 1 or sources * count * bins > _JOINED_UP_TO:
+        return components
+
+    def effects(kind: str) -> Effects:
+        tables = np.zeros((2, sources, count, bins))
+        for place, own in enumerate(getattr(each, kind) for each in components):
+            tables[:, own.sources, place] = own.odd, own.even
+        acting = np.flatnonzero(tables.any(axis=(0, 2, 3)))
+        return Effects(acting, *tables[:, acting].reshape(2, acting.size, count * bins))
+
+    values, variances, floor = np.hstack([(c.values, c.variances, c.floor) for c in components])
+    kinds = {kind: effects(kind) for kind in ("rates", "logarithmic", "linear", "shifts")}
+    return [Morph(values, variances, floor=floor, **kinds)]
+
+
+def moved(components: list[Morph], theta: Floats, bins: int) -> Moved:
     """The sum of the components. Their errors are scaled along with their yields."""
-    curve, bins = Curve.at(theta), components[0].values.size
-    values, variances, response = np.zeros(bins), np.zeros(bins), np.zeros((theta.size, bins))
+    curve, size = Curve.at(theta), components[0].values.size
+    values, variances, response = np.zeros(size), np.zeros(size), np.zeros((theta.size, size))
     for each in components:
         log_factor = curve.change(each.rates) + curve.change(each.logarithmic)
         factor = np.exp(clip(log_factor, -_LARGEST_LOG, _LARGEST_LOG))
@@ -130,4 +152,7 @@ def moved(components: list[Morph], theta: Floats) -> Moved:
         ):
             if effects.sources.size:
                 response[effects.sources] += curve.slopes(effects) * times
-    return Moved(values, variances, response)
+    whole = Moved(values, variances, response)
+    if size == bins:
+        return whole
+    return Moved(*(each.reshape(*each.shape[:-1], size // bins, bins).sum(-2) for each in whole))

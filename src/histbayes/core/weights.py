@@ -144,7 +144,7 @@ def unseen_weight(values: Floats, variances: Floats, total: Floats) -> Floats:
     but no more than `_UNSEEN_EVENTS` in any one gap, since more would have shown.
     """
     empty, held = ~shows_weight(values, variances), np.abs(total)
-    if empty.all() or not held.any():
+    if empty.all() or not empty.any() or not held.any():
         return np.zeros(values.shape)
     weight = mean_weight(values, variances)
     share = min(np.abs(values).sum(), held.sum()) / held.sum()

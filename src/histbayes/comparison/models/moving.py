@@ -12,7 +12,8 @@ from histbayes.comparison.models.model import Prepared
 from histbayes.comparison.models.yields import YieldModel
 from histbayes.comparison.options import Options
 from histbayes.core.arrays import Bools, Floats
-from histbayes.core.morphing import Effects, Morph, Moved, moved
+from histbayes.core.frozen import with_fields
+from histbayes.core.morphing import Effects, Morph, Moved, joined_if_small, moved
 from histbayes.core.verdict.variance.source_fit import Linearized, Prior
 from histbayes.core.weights import borrow
 from histbayes.histogram.binned import Binned, Pair
@@ -67,12 +68,13 @@ class Sources:
             places = [numbers[name] for name in given.names]
             prior.mean[places] = given.mean
             prior.precision[np.ix_(places, places)] = given.precision
-        return cls(pair, options or Options(), names, prior, len(numbers), morphs)
+        of_a, of_b = (joined_if_small(each, count) for each in morphs)
+        return cls(pair, options or Options(), names, prior, len(numbers), (of_a, of_b))
 
     def at(self, theta: Floats) -> MovedPair:
         """Both sides, moved."""
-        a, b = (moved(each, theta) for each in self.morphs)
         pair = self.pair
+        a, b = (moved(each, theta, pair.compared.size) for each in self.morphs)
         return MovedPair(replace(pair, a=_holding(pair.a, a), b=_holding(pair.b, b)), a, b)
 
     def model_of(self, moved_pair: Pair) -> YieldModel | MeanModel:
@@ -129,7 +131,7 @@ def _holding(side: Binned, contents: Moved) -> Binned:
     """The same histogram with other values and variances."""
     shape = side.values.shape
     values, variances = contents.values.reshape(shape), contents.variances.reshape(shape)
-    return replace(side, values=values, variances=variances)
+    return with_fields(side, values=values, variances=variances)
 
 
 def _all_terms(side: Binned) -> list[Term]:
