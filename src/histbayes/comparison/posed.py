@@ -1,8 +1,7 @@
 """From two histograms that have been read to their result: one pair, or many together."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 from histbayes.comparison.models.model import Model
@@ -41,10 +40,8 @@ def posed(a: Binned, b: Binned, options: Options) -> Posed:
     return Posed(model_as_read(plausible[0], options), plausible)
 
 
-def compare_together(
-    many: Sequence[Posed], *, paper: bool = True
-) -> list[Callable[[], Comparison]]:
-    """For each, a function that gives what `compare_binned` would, or raises its error.
+def compare_together(many: Sequence[Posed], *, paper: bool = True) -> list[Comparison | Exception]:
+    """For each, what `compare_binned` would give, or the error that it would raise.
 
     `paper` says whether the paper's numbers are going to be asked for.
     """
@@ -52,7 +49,13 @@ def compare_together(
     with suppress(ArithmeticError, ValueError, Warning):  # one pair's fault must not stop the rest
         if len(many) > 1:
             known = worked_ahead([each.model for each in many], paper=paper)
-    return [partial(_concluded, *both) for both in zip(many, known, strict=True)]
+    results: list[Comparison | Exception] = []
+    for question, ahead in zip(many, known, strict=True):
+        try:
+            results.append(_concluded(question, ahead))
+        except Exception as error:  # a damaged object can fail in any way
+            results.append(error)
+    return results
 
 
 def _concluded(question: Posed, ahead: Ahead) -> Comparison:

@@ -6,11 +6,12 @@ Nothing here changes a result: whatever is left out is worked out for each pair 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple
 
 import numpy as np
 
 from histbayes.comparison.models.model import Model
+from histbayes.comparison.models.references import ReferenceModel
 from histbayes.comparison.models.yields import YieldModel
 from histbayes.core.arrays import Bools
 from histbayes.core.paper.evidences import Evidence, yield_evidence
@@ -18,7 +19,6 @@ from histbayes.core.paper.likelihoods import Yields
 from histbayes.core.verdict.calibration import p_value
 from histbayes.core.verdict.search import Search
 from histbayes.core.verdict.stack import LEAST_BINS, Build, Samples, search_stack
-from histbayes.errors import InputError
 from histbayes.histogram.irregular.cells import cells_of
 
 _SMALL = 2000  # bins; with more, the arithmetic takes the time
@@ -40,8 +40,14 @@ class Ahead(NamedTuple):
     evidence: Evidence | None = None
 
 
-def gains_from_company(model: Model) -> TypeGuard[YieldModel]:
-    """Whether it is a small pair of plain yields."""
+def gains_from_company(model: Model) -> bool:
+    """Whether it is a small pair of plain yields, or a small one with references.
+
+    The latter make no stack, but each step is a fifth faster when it is taken for many in a row,
+    since its code then stays in the processor's cache.
+    """
+    if isinstance(model, ReferenceModel):
+        return model.plain.pair.compared.size <= _SMALL
     return isinstance(model, YieldModel) and model.pair.compared.size <= _SMALL
 
 
@@ -49,10 +55,11 @@ def worked_ahead(models: Sequence[Model], *, paper: bool = True) -> list[Ahead]:
     """For each of the models, in order. Without `paper`, the evidences are left for later."""
     plain = {}
     for number, model in enumerate(models):
-        if gains_from_company(model) and model.used.any():
-            with suppress(InputError):  # if it has no scale, it says so when it is judged
-                if model.scale > 0:
-                    plain[number] = model
+        with suppress(Exception):  # what cannot be set up fails again when it is judged
+            # Asking for the used bins also fits a sample to its references.
+            ready = gains_from_company(model) and model.used.any()
+            if ready and isinstance(model, YieldModel) and model.scale > 0:
+                plain[number] = model
     passes, evidences = dict(_passes(plain)), dict(_evidences(plain)) if paper else {}
     return [Ahead(passes.get(number), evidences.get(number)) for number in range(len(models))]
 

@@ -60,7 +60,10 @@ def _entries(job: Job, opened: Opened, paths: Sequence[str]) -> Iterator[Entry]:
         else:
             waiting.append(state)
             # The sides may have far more bins than are compared.
-            bins += max(side.values.size * (1 + len(side.components)) for side in state.sides)
+            bins += max(
+                side.values.size * (1 + len(side.components) + len(side.members))
+                for side in state.sides
+            )
             if len(waiting) == _MOST_WAITING or bins > _MOST_WAITING_BINS:
                 yield from _finished_together(job, opened, waiting)
                 waiting, bins = [], 0

@@ -84,12 +84,14 @@ def begun(job: Job, opened: Opened, path: str, variations: Callable[[], set[str]
         return _after(error, opened, entry, treatment, sides)
 
 
-def finished(job: Job, opened: Opened, state: Begun, result: Callable[[], Comparison]) -> Entry:
-    """The entry of a pair, from the function that gives its result."""
-    try:
-        return _with_result(job, state, result())
-    except Exception as error:
-        return _after(error, opened, state.entry, state.treatment, state.sides)
+def finished(job: Job, opened: Opened, state: Begun, result: Comparison | Exception) -> Entry:
+    """The entry of a pair, from its result or from the error that came instead."""
+    if isinstance(result, Comparison):
+        try:
+            return _with_result(job, state, result)
+        except Exception as error:
+            result = error
+    return _after(result, opened, state.entry, state.treatment, state.sides)
 
 
 def _is_the_same(opened: Opened, items: list[Item], treatment: Treatment) -> bool:
