@@ -9,4 +9,5 @@ For the posterior:
 - `merged_bins`: millions of bins as some thousands.
 - `tilted`: the likelihood times powers of π and 1 − π, and its peak by Newton's method (`newton`).
 - `panels`: integrals over π, by composite Gauss-Legendre quadrature.
+- `polynomial`: the likelihood of a few bins, once sources have been integrated out on a grid.
 """
