@@ -32,7 +32,7 @@ class _Commands(click.Group):
         usual = gc.get_threshold()
         ctx.call_on_close(lambda: gc.set_threshold(*usual))
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        bytes(_SPARE_BYTES)
+        bytes(_SPARE_BYTES)  # made only to be freed, so that glibc keeps spare memory
         try:
             return super().invoke(ctx)
         except InputError as error:

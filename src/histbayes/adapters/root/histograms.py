@@ -131,7 +131,7 @@ def _axis_from(axis: Any) -> Axis:
     return Axis(edges, labels if labels and any(labels) else None, True, True, title=title)
 
 
-# Axes of equal bytes have one `PlainModel`, and so share one `Axis`.
+# Axes of equal bytes have one `PlainModel`, and so share one `Axis`. Nothing may change its edges.
 _usual_axis = lru_cache(maxsize=256)(_axis_from)
 
 

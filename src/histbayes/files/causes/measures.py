@@ -34,8 +34,8 @@ def measures_of(result: Comparison) -> Measures | None:
     pair = compared_pair(result)
     if result.model not in YIELD_MODELS:
         return None
-    arrays = np.array([pair.a.values, pair.b.values, pair.a.variances, pair.b.variances])
-    a, b, of_a, of_b = arrays[:, pair.compared].sum(axis=1).tolist()
+    a, b = (float(side.values.sum(where=pair.compared)) for side in (pair.a, pair.b))
+    of_a, of_b = (float(side.variances.sum(where=pair.compared)) for side in (pair.a, pair.b))
     if min(a, b) <= 0:
         return None
     totals = Measures(a, b, a * a / of_a if of_a else np.inf, b * b / of_b if of_b else np.inf)

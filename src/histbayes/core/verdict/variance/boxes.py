@@ -34,9 +34,11 @@ class Boxes(NamedTuple):
     @classmethod
     def product(cls, sides: Sequence[tuple[Ints, Ints]]) -> "Boxes":
         """Every combination of the (starts, stops) along each axis. The last axis runs fastest."""
-        places = np.indices([starts.size for starts, _ in sides]).reshape(len(sides), -1)
-        ends = np.array([np.array(side)[:, at] for side, at in zip(sides, places, strict=True)])
-        return cls(ends[:, 0], ends[:, 1])
+        starts, stops = (
+            np.reshape(np.meshgrid(*ends, indexing="ij"), (len(sides), -1))
+            for ends in zip(*sides, strict=True)
+        )
+        return cls(starts, stops)
 
     def take(self, cells: Ints | Bools) -> "Boxes":
         """Some of the cells."""
